@@ -10,13 +10,12 @@ from shapely.geometry.base import BaseGeometry
 from ..dem.raster import Raster
 from ..glaciers.glacier import Glacier, Shape
 from ..hypsometry.options import Calibration, Ratios
-from ..icefield.bordering import check_one_outlet
+from ..icefield.bordering import reconstruct_alone
 from ..iceflow.options import GlaciationOptions
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
 from ..reconstruction.clues import Clues, bare_ground
 from ..reconstruction.glaciation import Glaciation, glaciate_terrain
-from ..reconstruction.reconstruct import reconstruct_glacier
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
 from .opening import Source, opened, opened_thickness
 
@@ -34,10 +33,7 @@ def reconstruct(
 ) -> Reconstruction:
     """As ``ela:reconstruct`` does. ``trimlines`` are lines or points in ``crs``, and ``bare`` polygons."""
     terrain, ice = opened(dem, monitor), opened_thickness(thickness, monitor)
-    result = reconstruct_glacier(glacier, terrain, ice, clues_of(glacier, trimlines, bare, crs), settings, monitor)
-    if glacier.outline is not None:
-        check_one_outlet(result.body, monitor)
-    return result
+    return reconstruct_alone(glacier, terrain, ice, clues_of(glacier, trimlines, bare, crs), settings, monitor)
 
 
 def clues_of(

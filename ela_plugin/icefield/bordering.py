@@ -7,14 +7,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import ndimage
 
+from ..dem.raster import Raster
 from ..geo.drainage import route_flow
 from ..geo.geometry import clean_lines
 from ..geo.grid import Grid, cell_for
 from ..geo.smooth import coarsened
-from ..glaciers.glacier import Site
+from ..glaciers.glacier import Glacier, Site
 from ..messages.errors import established
 from ..messages.monitor import Monitor
 from ..reconstruction.body import Body
+from ..reconstruction.clues import Clues
+from ..reconstruction.reconstruct import reconstruct_glacier
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
 from .as_glacier import as_reconstruction
 from .divides import outlet_cells
@@ -63,6 +66,21 @@ def bordering_reconstruction(
         monitor.warn("No trimline lies beside this glacier or its neighbours, so none was used.")
     lines = [line for each in site.centerlines for line in clean_lines(ice.field.frame.bring(each.geometry, each.crs))]
     return as_reconstruction(ice, lines, inputs.dem, settings, monitor)
+
+
+def reconstruct_alone(
+    glacier: Glacier,
+    dem: Raster,
+    today: Raster | None,
+    clues: Clues,
+    settings: ReconstructionSettings,
+    monitor: Monitor,
+) -> Reconstruction:
+    """A glacier that borders no other, with a warning if its outline holds several. ``today`` is the ice to remove."""
+    result = reconstruct_glacier(glacier, dem, today, clues, settings, monitor)
+    if glacier.outline is not None:
+        check_one_outlet(result.body, monitor)
+    return result
 
 
 def check_one_outlet(body: Body, monitor: Monitor) -> None:

@@ -6,17 +6,21 @@ import os
 import tempfile
 import time
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from osgeo import gdal
 
 import harness
-from figures import Figure
+from figures import in_columns, verdict
 from generated.inventory import write_inventory
 from validate._stripped import REGIONS
 
 _OUTLINES, _FASTER = 300, 1.7
+#: The workers of each run. In this order, a steady drift of the machine's speed cancels.
+_TURNS = 1, 2, 2, 1
 
 
 @dataclass(frozen=True)
@@ -39,18 +43,15 @@ def _clocked(algorithm: str, workers: int, parameters: dict[str, Any]) -> Clocke
     )
 
 
-def compared(what: str, algorithm: str, layer: str, **parameters: Any) -> list[Figure]:
-    """A first run on one glacier loads the libraries here. The workers pay for loading their own."""
+def compared(what: str, algorithm: str, layer: str, **parameters: Any) -> tuple[object, ...]:
+    """The table's row. A first run on one glacier loads the libraries here; the workers pay for loading their own."""
     _clocked(algorithm, 1, {**parameters, layer: f"{parameters[layer]}|subset=fid = 1"})
-    one, two = (_clocked(algorithm, workers, parameters) for workers in (1, 2))
-    what, faster = f"{len(one.rows)} {what}", one.clock / two.clock
-    differing = sum(first != second for first, second in zip(one.rows, two.rows)) + abs(len(one.rows) - len(two.rows))
-    times = f"{faster:.2f} × ({two.clock:.1f} s against {one.clock:.1f} s)"
-    return [
-        Figure(f"{what}: speed by the clock", times, f"at least {_FASTER} ×", faster >= _FASTER),
-        Figure(f"{what}: CPU time", f"{two.cpu / one.cpu:.2f} × ({two.cpu:.1f} s against {one.cpu:.1f} s)"),
-        Figure(f"{what}: rows that differ", str(differing), "0", not differing),
-    ]
+    runs = [_clocked(algorithm, workers, parameters) for workers in _TURNS]
+    one, two = (np.mean([(run.clock, run.cpu) for run, n in zip(runs, _TURNS) if n == count], 0) for count in (1, 2))
+    faster, rows = one[0] / two[0], runs[0].rows
+    differing = max(sum(first != second for first, second in zip_longest(rows, each.rows)) for each in runs)
+    measured = f"{one[0]:.1f}", f"{two[0]:.1f}", f"{faster:.2f}", f"{two[1] / one[1]:.2f}", differing
+    return f"{len(rows)} {what}", *measured, verdict(faster >= _FASTER and not differing)
 
 
 def stripped_as_one(folder: Path) -> dict[str, Path]:
@@ -66,10 +67,12 @@ def stripped_as_one(folder: Path) -> dict[str, Path]:
     return {"DEM": dem, "MORAINES": toes}
 
 
-def measure() -> list[Figure]:
+def measure() -> str:
     with tempfile.TemporaryDirectory() as folder:
         inventory = write_inventory(Path(folder), _OUTLINES)
-        return [
-            *compared("outlines", "estimate", "OUTLINES", DEM=inventory.dem, OUTLINES=inventory.outlines),
-            *compared("moraines", "reconstruct", "MORAINES", **stripped_as_one(Path(folder))),
+        rows = [
+            compared("outlines", "estimate", "OUTLINES", DEM=inventory.dem, OUTLINES=inventory.outlines),
+            compared("moraines", "reconstruct", "MORAINES", **stripped_as_one(Path(folder))),
         ]
+    speed = f"Speed (×; at least {_FASTER})"
+    return in_columns(("Run", "One worker (s)", "Two (s)", speed, "CPU time (×)", "Rows that differ", ""), rows)

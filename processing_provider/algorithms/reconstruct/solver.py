@@ -9,11 +9,10 @@ from typing import Any
 from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
-from ....ela_plugin.api.former import reconstruct
 from ....ela_plugin.dem.raster import Raster
 from ....ela_plugin.glaciers.glacier import Site
 from ....ela_plugin.hypsometry.calibrated import error_budget
-from ....ela_plugin.icefield.bordering import bordering_reconstruction, solve_bordering
+from ....ela_plugin.icefield.bordering import bordering_reconstruction, reconstruct_alone, solve_bordering
 from ....ela_plugin.icefield.ice import FieldInputs
 from ....ela_plugin.messages.monitor import Monitor
 from ....ela_plugin.reconstruction.cells import surface_and_thickness
@@ -53,7 +52,7 @@ class Reconstructor:
         glacier, tau = site.localise(monitor), self.stresses.get(site.row)
         own = settings if tau is None else replace(settings, profile=replace(settings.profile, tau=tau))
         clues = self.finder.of(site, glacier.frame, own.profile)
-        result = reconstruct(glacier, dem, today, trimlines=clues, settings=own, monitor=monitor)
+        result = reconstruct_alone(glacier, dem, today, clues, own, monitor)
         return self._solution(result, glacier.moraines, monitor)
 
     def _solution(self, result: Reconstruction, moraines: Sequence[BaseGeometry], monitor: Monitor) -> Solution:
