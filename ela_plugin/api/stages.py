@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..climate.pairing import Result
 from ..messages.message import Message, kind_of
 from ..messages.monitor import UNWATCHED, Monitor
-from ..stages.ages import in_ka, with_uplift_doubted
+from ..stages.ages import in_ka, with_uplift_warnings
 from ..stages.marks import Mark
 from ..stages.options import AgeUnit
 from ..stages.study import StageGlacier, StageSettings, Study
@@ -33,7 +33,7 @@ def stages(
     ``today`` are the reference glaciers. If none has an ELA, they are measured on the DEM. The marks' ages are in
     ``age_unit``, by default ka. ``bare`` are polygons that held no ice.
     """
-    marks = with_uplift_doubted(in_ka(marks, AgeUnit(age_unit)), settings.uplift)
+    marks = with_uplift_warnings(in_ka(marks, AgeUnit(age_unit)), settings.uplift)
     study = Study(
         marks, opened(dem, monitor), opened_thickness(thickness, monitor), trimlines, today, settings, monitor, bare
     )
@@ -43,6 +43,6 @@ def stages(
 
     glaciers = [each for valley in solve_each(study.solve, study.groups, lost, workers, monitor) for each in valley]
     for glacier in glaciers:
-        for warning in glacier.remarks.warnings:
+        for warning in glacier.messages.warnings:
             monitor.warn(Message(f"{glacier.mark.name}: {warning}", kind_of(warning)))
     return glaciers

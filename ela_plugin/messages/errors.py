@@ -28,6 +28,18 @@ class GlacierWarning(UserWarning):
     """A result stands, but deserves a second look."""
 
 
+def cause_of_failure(error: Exception, whose: str = "glacier") -> str:
+    """The message for a row that ``error`` made fail. An error that concerns the whole run is raised again.
+
+    Even a bug of ours must not lose the other rows.
+    """
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, (CancelledError, ImportError, OSError)):
+        raise error
+    return f"Unexpected {type(error).__name__}: {error}. Please report it, with this {whose}'s data."
+
+
 def established(value: Value | None) -> Value:
     """``value``, which an earlier step has set. Unlike ``assert``, this check survives ``python -O``."""
     if value is None:

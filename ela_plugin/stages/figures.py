@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from ..hypsometry.calibrated import HALF_INTERVAL
 from ..report.document import Picture
 from ..report.drawing import BROWN, FONT_SIZE, GREY, INK, label_axes, legend, literal, picture
-from .maps import MapSheet, stage_keys, stage_title
-from .sketches import Entry, Section
+from .maps import MapSheet, add_stage_legend, stage_title
+from .sketches import LongProfile, ReportedGlacier
 
 #: A section this share of the longest gets a row of its own; the others stand three in a row.
-_LONG, _IN_A_ROW = 0.5, 3
+_WIDE_PANEL_SHARE, _PANELS_IN_A_ROW = 0.5, 3
 #: More points than this carry no numbers.
 _MOST_NUMBERED = 30
 
@@ -25,20 +25,20 @@ _MOST_NUMBERED = 30
 def profiles_picture(sheet: MapSheet) -> Picture:
     """The figure of a valley's long profiles, with every stage's surface."""
     longest = max(each.x[-1] for each in sheet.sections)
-    wide = [each for each in sheet.sections if each.x[-1] > _LONG * longest][:2]
+    wide = [each for each in sheet.sections if each.x[-1] > _WIDE_PANEL_SHARE * longest][:2]
     small = [each for each in sheet.sections if each not in wide]
-    heights = [3.2] * len(wide) + [2.0] * math.ceil(len(small) / _IN_A_ROW)
+    heights = [3.2] * len(wide) + [2.0] * math.ceil(len(small) / _PANELS_IN_A_ROW)
 
     def draw(figure: Figure) -> None:
-        grid = figure.add_gridspec(len(heights), _IN_A_ROW, height_ratios=heights)
+        grid = figure.add_gridspec(len(heights), _PANELS_IN_A_ROW, height_ratios=heights)
         places = [grid[row, :] for row in range(len(wide))]
-        places += [grid[divmod(len(wide) * _IN_A_ROW + each, _IN_A_ROW)] for each in range(len(small))]
+        places += [grid[divmod(len(wide) * _PANELS_IN_A_ROW + each, _PANELS_IN_A_ROW)] for each in range(len(small))]
         panels = [figure.add_subplot(each) for each in places]
         for letter, axes, section in zip(ascii_lowercase, panels, wide + small):
             _draw_section(axes, section, sheet)
             title = f"{letter}  No. {sheet.numbers[section.owner]}"
             label_axes(axes, title, "Distance from the head (km)", "Elevation (m)")
-        stage_keys(panels[0], sheet)
+        add_stage_legend(panels[0], sheet)
         panels[0].plot([], [], color=BROWN, lw=1, label="Bed")
         panels[0].plot([], [], "o", color=GREY, ms=4, label="Calibrated ELA, 95 % interval")
         if any(each.evidence.size for each in sheet.sections):
@@ -52,7 +52,7 @@ def profiles_picture(sheet: MapSheet) -> Picture:
     return picture(draw, caption, sum(heights))
 
 
-def _draw_section(axes: Axes, section: Section, sheet: MapSheet) -> None:
+def _draw_section(axes: Axes, section: LongProfile, sheet: MapSheet) -> None:
     km = section.x / 1000
     for entry, surface in section.surfaces:
         colour, ela = sheet.colour(entry), entry.values["ela_cal"]
@@ -81,13 +81,13 @@ def ela_picture(sheet: MapSheet, lapse_rate: float, reference: str) -> Picture:
     def draw(figure: Figure) -> None:
         for letter, panel, axes in zip("abc", panels, figure.subplots(1, len(panels), squeeze=False)[0]):
             if panel == "age":
-                _by_age(axes, dated, sheet)
+                _draw_by_age(axes, dated, sheet)
                 label_axes(axes, f"{letter}  ELA against age", "Age (ka)", "Calibrated ELA (m)")
             elif panel == "stage":
-                _by_stage(axes, sheet.entries, sheet, "ela_cal", "cal_sd")
+                _draw_by_stage(axes, sheet.entries, sheet, "ela_cal", "cal_sd")
                 label_axes(axes, f"{letter}  ELA by stage", "", "Calibrated ELA (m)")
             else:
-                _by_stage(axes, changed, sheet, "d_ela", "d_ela_sd")
+                _draw_by_stage(axes, changed, sheet, "d_ela", "d_ela_sd")
                 label_axes(axes, f"{letter}  Change by stage", "", "ΔELA (m)")
                 _temperature_axis(axes, lapse_rate)
 
@@ -101,22 +101,31 @@ def ela_picture(sheet: MapSheet, lapse_rate: float, reference: str) -> Picture:
     return picture(draw, f"{caption} Bars are 95 % intervals, and numbers are those of Table 1.", 4.0)
 
 
-def _point(
-    axes: Axes, sheet: MapSheet, entry: Entry, x: float, y: float, x_sd: float | None, y_sd: float, alpha: float = 1
+def _draw_point(
+    axes: Axes,
+    sheet: MapSheet,
+    entry: ReportedGlacier,
+    x: float,
+    y: float,
+    x_sd: float | None,
+    y_sd: float,
+    alpha: float = 1,
 ) -> None:
     bars = HALF_INTERVAL * y_sd, None if x_sd is None else HALF_INTERVAL * x_sd
     axes.errorbar(x, y, *bars, fmt="o", color=sheet.colour(entry), ms=5, lw=1, capsize=2, alpha=alpha)
 
 
-def _by_age(axes: Axes, entries: Sequence[Entry], sheet: MapSheet) -> None:
-    """Many of one stage and age would hide each other, so they are drawn faintly, behind their mean."""
+def _draw_by_age(axes: Axes, entries: Sequence[ReportedGlacier], sheet: MapSheet) -> None:
+    """Plot the ELAs against age. Many of one stage and age are drawn faintly, behind their mean."""
     ages = [(each.values["stage"], each.values["age_ka"]) for each in entries]
     for entry, key in zip(entries, ages):
         place, is_crowded = (key[1], entry.values["ela_cal"]), ages.count(key) > 2
-        _point(axes, sheet, entry, *place, entry.values["age_sd"], entry.values["cal_sd"], 0.3 if is_crowded else 1)
+        _draw_point(
+            axes, sheet, entry, *place, entry.values["age_sd"], entry.values["cal_sd"], 0.3 if is_crowded else 1
+        )
         if not is_crowded and len(entries) <= _MOST_NUMBERED:
             axes.annotate(sheet.numbers[entry], place, (4, 4), textcoords="offset points", fontsize=FONT_SIZE - 1)
-    stage_keys(axes, MapSheet(entries, (), sheet.numbers, sheet.colours))
+    add_stage_legend(axes, MapSheet(entries, (), sheet.numbers, sheet.colours))
     for number, (stage, age) in enumerate(key for key in dict.fromkeys(ages) if ages.count(key) > 2):
         own = [each.values for each, key in zip(entries, ages) if key == (stage, age)]
         mean = np.average([each["ela_cal"] for each in own], weights=[each["area_km2"] for each in own])
@@ -126,14 +135,14 @@ def _by_age(axes: Axes, entries: Sequence[Entry], sheet: MapSheet) -> None:
     axes.margins(0.1)
 
 
-def _by_stage(axes: Axes, entries: Sequence[Entry], sheet: MapSheet, name: str, sd_name: str) -> None:
-    """Each stage gets the room that its glaciers need."""
+def _draw_by_stage(axes: Axes, entries: Sequence[ReportedGlacier], sheet: MapSheet, name: str, sd_name: str) -> None:
+    """Plot the field ``name`` stage by stage, each with the room that its glaciers need."""
     place, middles, titles = 0.0, [], []
     for stage in sheet.colours:
         own = [each for each in entries if each.values["stage"] == stage]
         for x, entry in enumerate(own):
             value, sd = entry.values[name], entry.values[sd_name]
-            _point(axes, sheet, entry, place + x, value, None, sd)
+            _draw_point(axes, sheet, entry, place + x, value, None, sd)
             if len(entries) <= _MOST_NUMBERED:
                 how = {"textcoords": "offset points", "ha": "center", "fontsize": FONT_SIZE - 2}
                 axes.annotate(sheet.numbers[entry], (place + x, value + HALF_INTERVAL * sd), (0, 3), **how)

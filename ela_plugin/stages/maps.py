@@ -26,13 +26,13 @@ from ..messages.errors import established
 from ..messages.monitor import Aside, Monitor
 from ..report.document import Picture
 from ..report.drawing import FONT_SIZE, INK, base_map, draw_shape, literal, picture
-from .marks import moved
-from .sketches import CONTOUR_INTERVAL, Entry, Section
+from .marks import reframed
+from .sketches import CONTOUR_INTERVAL, LongProfile, ReportedGlacier
 
 HALO = [withStroke(linewidth=2.2, foreground="white")]
 _TERRAIN_CELLS = 300_000
 #: Contours are labelled along profiles that are this share of the map long, at most this often.
-_LABELLED, _MOST_LABELS = 0.3, 7
+_LABELLED_LENGTH_SHARE, _MOST_LABELS = 0.3, 7
 #: The share of the map that a label needs.
 _LABEL_SHARE = 0.027
 
@@ -41,23 +41,24 @@ _LABEL_SHARE = 0.027
 class MapSheet:
     """What one map and its sections show. ``numbers`` are the table's, and ``colours`` go by stage."""
 
-    entries: Sequence[Entry]
-    sections: Sequence[Section]
-    numbers: Mapping[Entry, int]
+    entries: Sequence[ReportedGlacier]
+    sections: Sequence[LongProfile]
+    numbers: Mapping[ReportedGlacier, int]
     colours: Mapping[str, str]
 
-    def colour(self, entry: Entry) -> str:
+    def colour(self, entry: ReportedGlacier) -> str:
         return self.colours[entry.values["stage"]]
 
 
 @dataclass(frozen=True, eq=False)
-class _Room:
-    """Keeps labels ``gap`` metres apart."""
+class _LabelSpace:
+    """The places on a map that labels have taken, which are kept ``gap`` metres apart."""
 
     gap: float
     taken: list[Array] = field(default_factory=list)
 
-    def take(self, place: Array) -> bool:
+    def reserve(self, place: Array) -> bool:
+        """Take ``place`` if it is free, and return whether it was."""
         is_free = all(np.hypot(*(place - each)) >= self.gap for each in self.taken)
         self.taken.extend([place] * is_free)
         return is_free
@@ -67,10 +68,10 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
     """The map of a group of valleys, with every stage's outline."""
     frame = established(sheet.entries[0].frame)
 
-    def here(entry: Entry, shape: BaseGeometry) -> BaseGeometry:
-        return moved(shape, entry.frame or frame, frame)
+    def in_map_frame(entry: ReportedGlacier, shape: BaseGeometry) -> BaseGeometry:
+        return reframed(shape, entry.frame or frame, frame)
 
-    outlines = {each: here(each, each.outline) for each in sheet.entries}
+    outlines = {each: in_map_frame(each, each.outline) for each in sheet.entries}
     west, south, east, north = bounds = collect(outlines.values()).bounds
     around = padded(bounds, 0.08 * max(east - west, north - south))
     window = dem.read(frame, around, Aside(monitor), 4 * _TERRAIN_CELLS)
@@ -82,26 +83,26 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
         base_map(axes, terrain, bounds, "")
-        room = _Room(_LABEL_SHARE * max(east - west, north - south))
+        space = _LabelSpace(_LABEL_SHARE * max(east - west, north - south))
         draw_shape(axes, present, "white", 1.0)
         for entry in sheet.entries:
             colour, outline = sheet.colour(entry), outlines[entry]
             younger = [outlines[each] for each in sheet.entries if _is_within(each, entry)]
             own = outline.difference(unary_union([each.buffer(0) for each in younger])) if younger else outline
             _fill(axes, own, colour)
-            _number(axes, sheet.numbers[entry], own if own.area else outline, colour, room)
-            draw_shape(axes, here(entry, entry.contours).intersection(own), colour, 0.3)
+            _draw_number(axes, sheet.numbers[entry], own if own.area else outline, colour, space)
+            draw_shape(axes, in_map_frame(entry, entry.contours).intersection(own), colour, 0.3)
             draw_shape(axes, outline, colour, 1.1)
         for entry in sheet.entries:
-            line = here(entry, entry.ela_line)
+            line = in_map_frame(entry, entry.ela_line)
             draw_shape(axes, line, sheet.colour(entry), 1.5, linestyles=[(0, (2.5, 1))], path_effects=HALO)
-            draw_shape(axes, here(entry, entry.moraine), INK, 2.4)
-            draw_shape(axes, here(entry, entry.evidence), INK, 1.2, linestyles="dotted")
+            draw_shape(axes, in_map_frame(entry, entry.moraine), INK, 2.4)
+            draw_shape(axes, in_map_frame(entry, entry.evidence), INK, 1.2, linestyles="dotted")
         for section in sheet.sections:
-            line = here(section.owner, section.line)
+            line = in_map_frame(section.owner, section.line)
             draw_shape(axes, line, INK, 0.5)
-            if line.length > _LABELLED * max(east - west, north - south):
-                _label_contours(axes, section, line, sheet, room)
+            if line.length > _LABELLED_LENGTH_SHARE * max(east - west, north - south):
+                _label_contours(axes, section, line, sheet, space)
         _graticule(axes, frame)
         _scale_bar(axes)
         _legend(axes, sheet, has_today)
@@ -115,7 +116,7 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
     return picture(draw, caption, height)
 
 
-def _is_within(inner: Entry, outer: Entry) -> bool:
+def _is_within(inner: ReportedGlacier, outer: ReportedGlacier) -> bool:
     return inner.values["within"] == outer.name
 
 
@@ -125,43 +126,43 @@ def _fill(axes: Axes, polygons: BaseGeometry, colour: str) -> None:
         axes.add_patch(PathPatch(Path.make_compound_path(*rings), fc=colour, alpha=0.25, lw=0))
 
 
-def _write(axes: Axes, xy: Sequence[float], text: str, size: float = FONT_SIZE, colour: str = INK) -> None:
+def _draw_text(axes: Axes, xy: Sequence[float], text: str, size: float = FONT_SIZE, colour: str = INK) -> None:
     axes.text(*xy, text, fontsize=size, color=colour, ha="center", va="center", path_effects=HALO, zorder=5)
 
 
-def _label_contours(axes: Axes, section: Section, line: BaseGeometry, sheet: MapSheet, room: _Room) -> None:
-    """Of the youngest ice at each place, whose contours are the ones drawn."""
+def _label_contours(axes: Axes, section: LongProfile, line: BaseGeometry, sheet: MapSheet, space: _LabelSpace) -> None:
+    """Label the contours along a profile's line, for the youngest ice at each place."""
     step = CONTOUR_INTERVAL * np.ceil(np.ptp(section.bed[np.isfinite(section.bed)]) / CONTOUR_INTERVAL / _MOST_LABELS)
     hidden = np.zeros(len(section.x), bool)
     for entry, surface in reversed(section.surfaces):
         bands = np.where(hidden, np.nan, np.floor(surface / max(step, CONTOUR_INTERVAL)))
         for at in np.flatnonzero(np.diff(bands) == -1):
-            if room.take(coordinates(line)[at]):
-                _write(axes, coordinates(line)[at], f"{bands[at] * step:.0f}", FONT_SIZE - 2, sheet.colour(entry))
+            if space.reserve(coordinates(line)[at]):
+                _draw_text(axes, coordinates(line)[at], f"{bands[at] * step:.0f}", FONT_SIZE - 2, sheet.colour(entry))
         hidden |= np.isfinite(surface)
 
 
-def _number(axes: Axes, number: int, ground: BaseGeometry, colour: str, room: _Room) -> None:
-    """In the middle of ``ground``, or else beside it, on a line."""
+def _draw_number(axes: Axes, number: int, ground: BaseGeometry, colour: str, space: _LabelSpace) -> None:
+    """Draw a glacier's number in the middle of ``ground``, or if that is taken beside it, on a line."""
     largest = max(parts(ground, "Polygon"), key=lambda part: part.area)
     core = largest.buffer(-1.2 * largest.area / largest.length, 2)
     middle = coordinates(max(parts(core, "Polygon") or [largest], key=lambda part: part.area).representative_point())[0]
     ways = np.exp(1j * np.pi / 4 * np.arange(8))
-    offsets = room.gap * np.concatenate([[0], 1.3 * ways, 2.2 * ways])
-    place = next(filter(room.take, middle + np.column_stack([offsets.real, offsets.imag])), middle)
+    offsets = space.gap * np.concatenate([[0], 1.3 * ways, 2.2 * ways])
+    place = next(filter(space.reserve, middle + np.column_stack([offsets.real, offsets.imag])), middle)
     axes.plot(*np.transpose([middle, place]), color=INK, lw=0.6, zorder=5)
     box = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": colour, "lw": 0.9}
     axes.text(*place, str(number), fontsize=FONT_SIZE - 1, ha="center", va="center", bbox=box, zorder=6)
 
 
-def _view(axes: Axes) -> Bounds:
+def _visible_bounds(axes: Axes) -> Bounds:
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     return west, south, east, north
 
 
 def _graticule(axes: Axes, frame: LocalFrame) -> None:
-    """Ticks where meridians meet the lower edge, and parallels the left."""
-    west, south, east, north = _view(axes)
+    """Put ticks in degrees where meridians meet the lower edge, and parallels the left."""
+    west, south, east, north = _visible_bounds(axes)
     x, y = np.linspace(west, east, 50), np.linspace(south, north, 50)
     lon = frame.xy_to_unwrapped(x, np.full(50, south), WGS84)[0]
     lat = frame.xy_to(np.full(50, west), y, WGS84)[1]
@@ -177,27 +178,30 @@ def _graticule(axes: Axes, frame: LocalFrame) -> None:
 
 
 def _scale_bar(axes: Axes) -> None:
-    west, south, east, north = _view(axes)
+    west, south, east, north = _visible_bounds(axes)
     length = float(np.diff(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, east - west))[0])
     x, y = west + 0.03 * (east - west), south + 0.025 * (east - west)
     axes.plot([x, x + length], [y, y], color=INK, lw=3, solid_capstyle="butt", zorder=5)
-    _write(axes, (x + length / 2, y + 0.017 * max(east - west, north - south)), f"{length / 1000:g} km")
+    _draw_text(axes, (x + length / 2, y + 0.017 * max(east - west, north - south)), f"{length / 1000:g} km")
 
 
-def stage_keys(axes: Axes, sheet: MapSheet) -> None:
-    """Legend entries, the oldest first."""
+def add_stage_legend(axes: Axes, sheet: MapSheet) -> None:
+    """Add a legend entry for each stage on the sheet, the oldest first."""
     shown = {each.values["stage"] for each in sheet.entries}
     for stage in reversed([each for each in sheet.colours if each in shown]):
         axes.plot([], [], color=sheet.colours[stage], lw=2, label=literal(stage_title(stage)))
 
 
 def stage_title(stage: str) -> str:
-    """A bare small number needs saying what it is. matplotlib hides a label that begins with an underscore."""
+    """A stage's name in a figure, with "Stage" before a small number.
+
+    So too before an underscore, as matplotlib hides a label that begins with one.
+    """
     return f"Stage {stage}" if (stage.isdigit() and len(stage) < 3) or stage.startswith("_") else stage
 
 
 def _legend(axes: Axes, sheet: MapSheet, has_today: bool) -> None:
-    stage_keys(axes, sheet)
+    add_stage_legend(axes, sheet)
     if has_today:
         edged = [withStroke(linewidth=2.4, foreground="#8a949e")]
         axes.plot([], [], color="white", lw=1.2, path_effects=edged, label="Today's glaciers")

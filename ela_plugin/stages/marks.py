@@ -1,4 +1,4 @@
-"""What is mapped of a stage, and the ground that it claims."""
+"""What is mapped of a stage: a moraine or an outline, and the glacier that it stands for."""
 
 from __future__ import annotations
 
@@ -18,8 +18,10 @@ from ..iceflow.basin import Basin
 from ..messages.monitor import Monitor
 from .options import AgeOptions
 
-#: An age (ka) beyond this is more likely one in years.
+#: An age (ka) beyond this is more likely one in years. Chosen.
 OLDEST_AGE = 1000.0
+#: Two ages may be of one stage if they differ by no more than this many standard deviations. Chosen.
+_SAME_AGE_SDS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,7 @@ class Mark:
     warning: str = ""
 
     def site(self) -> Site:
+        """The mark as the one feature that defines a glacier."""
         if self.shape is None or self.shape.geometry.is_empty:
             return Site(fault="The feature has no usable geometry. Draw it, or remove the row.")
         return Site(outline=self.shape) if self.is_outline else Site(moraines=(self.shape,))
@@ -47,7 +50,7 @@ class Mark:
         return [replace(self, name=f"{self.name} part {number}", shape=each) for number, each in enumerate(shapes, 1)]
 
     def checked(self, monitor: Monitor) -> Mark:
-        """The mark without an age that cannot be one."""
+        """The mark without an age that cannot be one. Its warnings go to ``monitor``."""
         if self.warning:
             monitor.warn(self.warning)
         age, sd = (None if each is None or math.isnan(each) else each for each in (self.age, self.age_sd))
@@ -58,31 +61,34 @@ class Mark:
             monitor.warn(f"Its age was read as {age:,g} ka. If that is in years, set {AgeOptions.called('age_unit')}.")
         return replace(self, age=age, age_sd=None if age is None else sd)
 
-    def may_be_of(self, other: Mark) -> bool:
-        """Whether neither the names of their stages nor their ages part them."""
+    def may_share_stage(self, other: Mark) -> bool:
+        """Whether the two may be of one stage: by their stages' names if both have one, else by their ages."""
         if self.stage and other.stage:
             return self.stage == other.stage
-        return self.age is None or other.age is None or abs(self.age - other.age) <= 2 * self.gap_sd(other)
+        return self.age is None or other.age is None or abs(self.age - other.age) <= _SAME_AGE_SDS * self.gap_sd(other)
 
     def gap_sd(self, other: Mark) -> float:
+        """The standard deviation (ka) of the difference between the two ages."""
         return math.hypot(self.age_sd or 0, other.age_sd or 0)
 
     def completed_by(self, other: Mark) -> Mark:
+        """This mark, with the stage and age of ``other`` where it has none."""
         dated = self if self.age is not None else other
         return replace(self, stage=self.stage or other.stage, age=dated.age, age_sd=dated.age_sd)
 
 
 @dataclass(eq=False)
 class MappedGlacier:
-    """A mark in its frame. ``ground`` is the outline or the moraine's basin; ``row`` is the mark's place in the input.
+    """A mark as a glacier whose ice is yet to be modelled, and its place among the valley's stages.
 
-    ``outer`` is the next older glacier round it, and ``inner`` those next within it.
+    ``row`` is the mark's place in the input. ``ground`` is the outline, or the moraine's ``basin``, in the frame of
+    ``shapes``; an outline has no basin. ``outer`` is the next older glacier round it, and ``inner`` those next within.
     """
 
     row: int
     mark: Mark
-    remarks: Monitor
-    glacier: Glacier
+    messages: Monitor
+    shapes: Glacier
     ground: BaseGeometry
     basin: Basin | None = None
     inner: list[MappedGlacier] = field(default_factory=list)
@@ -90,7 +96,7 @@ class MappedGlacier:
     _outer: weakref.ref[MappedGlacier] | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        """A weak link cannot go to another process. The outer claim makes it anew there."""
+        """A weak link cannot go to another process. The outer glacier makes it anew there."""
         return {name: value for name, value in vars(self).items() if name != "_outer"}
 
     def __setstate__(self, state: dict[str, object]) -> None:
@@ -102,40 +108,56 @@ class MappedGlacier:
     def outer(self) -> MappedGlacier | None:
         return self._outer() if self._outer else None
 
-    def take_in(self, inner: MappedGlacier) -> None:
+    def enclose(self, inner: MappedGlacier) -> None:
+        """Make ``inner`` a next younger glacier of this one."""
         self.inner.append(inner)
         inner._outer = weakref.ref(self)
 
     @property
     def frame(self) -> LocalFrame:
-        return self.glacier.frame
+        return self.shapes.frame
 
     @property
-    def depth(self) -> int:
-        """1 for an innermost glacier, and one more for each that lies within."""
-        return 1 + max((each.depth for each in self.inner), default=0)
+    def box(self) -> Shape:
+        """The bounds of its ground, in longitude and latitude."""
+        return in_lonlat(self.ground.envelope, self.frame)
+
+    @property
+    def rank(self) -> int:
+        """Its number counted outwards: 1 for an innermost glacier, and one more for each stage within it."""
+        return 1 + max((each.rank for each in self.inner), default=0)
 
     @property
     def stage(self) -> str:
-        return self.mark.stage or str(self.depth)
+        return self.mark.stage or str(self.rank)
 
-    def held(self) -> list[MappedGlacier]:
-        """All within it, each before those that it holds."""
-        return [claim for each in self.inner for claim in (each, *each.held())]
+    def with_inner(self) -> list[MappedGlacier]:
+        """This glacier and all the younger ones within it, each before those that it encloses."""
+        return [self, *self.all_inner()]
 
-    def holders(self) -> list[MappedGlacier]:
-        """All round it, the nearest first."""
-        return [self.outer, *self.outer.holders()] if self.outer else []
+    def all_inner(self) -> list[MappedGlacier]:
+        return [glacier for each in self.inner for glacier in each.with_inner()]
+
+    def all_outer(self) -> list[MappedGlacier]:
+        """All the older glaciers round it, the nearest first."""
+        return [self.outer, *self.outer.all_outer()] if self.outer else []
 
 
-def moved_xy(xy: Array, source: LocalFrame, target: LocalFrame) -> Array:
+def in_lonlat(geometry: BaseGeometry, frame: LocalFrame) -> Shape:
+    """A geometry of ``frame`` in longitude and latitude."""
+    return Shape(frame.export(geometry, WGS84), WGS84)
+
+
+def reframed_xy(xy: Array, source: LocalFrame, target: LocalFrame) -> Array:
+    """Points ``[x, y]`` (m) of one glacier's frame in another's."""
     if source == target:
         return xy
     lon, lat = source.xy_to(xy[0], xy[1], WGS84)
     return target.xy_from(lon, lat, WGS84)
 
 
-def moved(geometry: BaseGeometry, source: LocalFrame, target: LocalFrame) -> BaseGeometry:
+def reframed(geometry: BaseGeometry, source: LocalFrame, target: LocalFrame) -> BaseGeometry:
+    """A geometry of one glacier's frame in another's."""
     if source == target or geometry.is_empty:
         return geometry
-    return map_coordinates(geometry, lambda x, y: moved_xy(np.array([x, y]), source, target))
+    return map_coordinates(geometry, lambda x, y: reframed_xy(np.array([x, y]), source, target))

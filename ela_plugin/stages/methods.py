@@ -11,7 +11,7 @@ from ..hypsometry.options import REGIONAL_RATIOS, Ratios
 from ..messages.errors import established
 from ..model.options import ShapeFactor
 from ..rasters.tags import Content
-from .sketches import Entry
+from .sketches import ReportedGlacier
 from .study import Study
 
 _STRESS_FROM = {
@@ -22,7 +22,7 @@ _STRESS_FROM = {
 }
 
 
-def reference_of(study: Study) -> str:
+def describe_reference(study: Study) -> str:
     """What the study's changes count from, in words."""
     options = study.settings.change
     if options.reference_ela is not None:
@@ -32,11 +32,11 @@ def reference_of(study: Study) -> str:
 
 
 class CitedWork(str):
-    """Among a paragraph's sentences: a work that they cite, by its name in the provider's ``citations``."""
+    """A work that a paragraph cites, by its name in the provider's ``citations``. It stands among the sentences."""
 
 
-def methods_of(study: Study, solved: Sequence[Entry]) -> tuple[list[tuple[str, str]], set[str]]:
-    """Paragraphs under their headings, and the works that they cite."""
+def methods_of(study: Study, solved: Sequence[ReportedGlacier]) -> tuple[list[tuple[str, str]], set[str]]:
+    """The paragraphs of the methods with their headings, and the works that they cite."""
     parts = {
         "Data": _data(study, solved),
         "Ice surfaces": _surfaces(study, solved),
@@ -49,7 +49,7 @@ def methods_of(study: Study, solved: Sequence[Entry]) -> tuple[list[tuple[str, s
     return [(heading, " ".join(each for each in own if each not in works)) for heading, own in pieces.items()], works
 
 
-def _data(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
+def _data(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
     dem, frame = study.dem, established(solved[0].frame)
     valleys, stages = ({each.values[name] for each in solved} for name in ("valley_id", "stage"))
     yield (
@@ -68,7 +68,7 @@ def _data(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
     yield "Glaciers that lie within one older glacier, or in the catchment of its moraine, were grouped as one valley."
 
 
-def _surfaces(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
+def _surfaces(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
     profile, flow = study.settings.reconstruction.profile, study.settings.reconstruction.growth
     mapped, grown = ([each for each in solved if each.values["extent"] == kind] for kind in ("outline", "moraine"))
     joined = [each for each in solved if each.values["field_id"]]
@@ -97,7 +97,7 @@ def _surfaces(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
         yield from map(CitedWork, ("PLUMMER", "JAROSCH", "BUELER", "OERLEMANS_1997"))
         scaled = [each.values["softness"] for each in grown if each.values["softness"] != 1]
         if scaled:
-            yield f"To that end, both factors were multiplied by {_span(scaled, '.2g')}."
+            yield f"To that end, both factors were multiplied by {_from_to(scaled, '.2g')}."
     if joined:
         bodies = _count(len({each.values["field_id"] for each in joined}), "icefield")
         yield (
@@ -108,31 +108,34 @@ def _surfaces(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
         )
     fitted = [each.values for each in solved if each.values["tau_from"] in ("trimlines", "moraines")]
     if misfits := [each["misfit_m"] for each in fitted if each["misfit_m"] is not None]:
-        yield f"The surfaces miss the trimlines or lateral moraines by {_span(misfits, '.0f')} m (root mean square)."
+        yield f"The surfaces miss the trimlines or lateral moraines by {_from_to(misfits, '.0f')} m (root mean square)."
     if any(each.values["within"] for each in solved):
         yield "An older surface was raised wherever it lay under a younger one."
 
 
-def _stresses(entries: Sequence[Entry], subject: str) -> str:
+def _stresses(entries: Sequence[ReportedGlacier], subject: str) -> str:
+    """A sentence on the range of the glaciers' stresses (kPa), and on what gave them."""
     sources = Counter(_STRESS_FROM.get(each.values["tau_from"], "from the default settings") for each in entries)
-    how = [f"{text} for {count}" if len(sources) > 1 else text for text, count in sources.most_common()]
-    return f"{subject} was {_span([each.values['tau_kpa'] for each in entries], '.0f')} kPa, {' and '.join(how)}."
+    origins = [f"{text} for {count}" if len(sources) > 1 else text for text, count in sources.most_common()]
+    return (
+        f"{subject} was {_from_to([each.values['tau_kpa'] for each in entries], '.0f')} kPa, {' and '.join(origins)}."
+    )
 
 
-def _elas(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
-    how = study.settings.reconstruction
-    ratio, ratio_sd = how.calibration.chosen_ratio()
+def _elas(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
+    calibration, ratios = study.settings.reconstruction.calibration, study.settings.reconstruction.ratios
+    ratio, ratio_sd = calibration.chosen_ratio()
     yield "The calibrated ELA is that of the area-altitude balance ratio (AABR; Osmaston 2005) on the ice surface."
     yield from map(CitedWork, ("OSMASTON", "WGMS"))
     if ratio is None:
         yield (
             f"The ratio is {FIT.ratio:g} times the range of elevation in km to the power {FIT.exponent:g}, as fitted "
             "to the observed balanced-budget ELAs of WGMS glaciers; here it is "
-            f"{_span([each.values['cal_aabr'] for each in solved], '.2f')}."
+            f"{_from_to([each.values['cal_aabr'] for each in solved], '.2f')}."
         )
     else:
-        is_own = how.calibration.cal_ratio is not None
-        source = "as given" if is_own else f"{REGIONAL_RATIOS[how.calibration.cal_region][0]}; Rea 2009"
+        is_own = calibration.cal_ratio is not None
+        source = "as given" if is_own else f"{REGIONAL_RATIOS[calibration.cal_region][0]}; Rea 2009"
         yield f"The ratio is {ratio:g}{f' ± {ratio_sd:g} (1 sd)' if ratio_sd else ''} ({source})."
         yield from [CitedWork("REA")] * (not is_own)
     yield (
@@ -141,7 +144,7 @@ def _elas(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
     )
     if any(each.values["tau_from"] == "outline" for each in solved):
         yield "A surface that is fitted to an outline comes out too low, and the calibrated ELA allows for that."
-    aar, aabr = how.ratios.aar, how.ratios.aabr
+    aar, aabr = ratios.aar, ratios.aabr
     credit = " (Oien et al. 2022)" if (aar, aabr) == (Ratios().aar, Ratios().aabr) else ""
     yield f"For comparison, ELAs are also given for an AABR of {aabr:g} and an accumulation area ratio (AAR) of"
     yield f"{aar:g}{credit}."
@@ -150,7 +153,7 @@ def _elas(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
 
 def _changes(study: Study) -> Iterator[str]:
     change, uplift = study.settings.change, study.settings.uplift
-    yield f"Changes are against {reference_of(study)}."
+    yield f"Changes are against {describe_reference(study)}."
     if study.measures_today:
         yield "Their calibrated ELAs were measured on the DEM."
     if change.reference_ela is None:
@@ -170,7 +173,7 @@ def _changes(study: Study) -> Iterator[str]:
     yield f"Temperature changes use a lapse rate of {change.lapse_rate:g}{error} K/km{exact}."
 
 
-def _limits(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
+def _limits(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
     yield "Each glacier is taken to have been in balance, and free of debris and calving."
     yield "An ELA alone cannot separate cooling from a change in precipitation: ΔT holds if precipitation was the same."
     if study.settings.change.reference_ela is None and len(study.stages) + bool(study.today) > 1:
@@ -182,8 +185,10 @@ def _limits(study: Study, solved: Sequence[Entry]) -> Iterator[str]:
 
 
 def _count(number: int, noun: str) -> str:
+    """As "3 glaciers"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def _span(values: Sequence[float], style: str) -> str:
+def _from_to(values: Sequence[float], style: str) -> str:
+    """As "80 to 120", or one number if both ends read the same."""
     return " to ".join(dict.fromkeys(format(end(values), style) for end in (min, max)))

@@ -1,4 +1,4 @@
-"""Older ice holds younger ice: in its outline, and under its surface."""
+"""Fitting an older glacier round the younger ones: they lie within its outline, and under its surface."""
 
 from __future__ import annotations
 
@@ -17,20 +17,21 @@ from ..messages.monitor import Aside, Monitor
 from ..reconstruction.body import Body
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
 from ..reconstruction.spread import Interval
-from .marks import moved, moved_xy
+from .marks import reframed, reframed_xy
 
+# The limits are chosen.
 #: The share of a younger glacier that may lie outside an older one, as two mappings differ.
-_STICKS_OUT = 0.25
-#: A grown glacier takes in the whole of a younger one if it covers this share of it by itself.
-REACHED = 0.1
+_MOST_OUTSIDE = 0.25
+#: An older glacier that covers this share of a younger one is a stage of the same glacier, and takes in all of it.
+COVERED_SHARE = 0.1
 #: Holes and parts under this share of the area are slivers between two outlines.
-_SLIVER = 2e-4
-#: A surface raised by more than this (m) on average was not the one that the evidence gave.
-_MUCH_RAISED = 15.0
+_SLIVER_SHARE = 2e-4
+#: Raising a surface by this much (m) on average gets a note; by more than the second, a warning.
+_NOTED_RISE, _WARNED_RISE = 0.5, 15.0
 
 
 @dataclass(frozen=True, eq=False)
-class Nest:
+class Nesting:
     """A glacier's place among the stages: the ``younger`` ones by name, and the mapped outline of an ``older`` one."""
 
     frame: LocalFrame
@@ -39,16 +40,21 @@ class Nest:
     #: Whether its outline is modelled, not mapped.
     is_grown: bool = False
 
-    def _outlines(self) -> list[BaseGeometry]:
-        return [valid_area(moved(each.body.outline, each.frame, self.frame)) for _, each in self.younger]
+    def _younger_outlines(self) -> list[BaseGeometry]:
+        return [valid_area(reframed(each.body.outline, each.frame, self.frame)) for _, each in self.younger]
 
-    def redrawn(self, outline: BaseGeometry) -> BaseGeometry:
-        """A grown outline, round the younger glaciers that it reaches. The others were separate then too."""
-        joined = [each for each in self._outlines() if each.intersection(outline).area > REACHED * each.area]
+    def fitted_outline(self, outline: BaseGeometry) -> BaseGeometry:
+        """A grown outline, widened round the younger glaciers that it reaches, and cut to an older mapped one.
+
+        Younger glaciers that it does not reach were separate then too.
+        """
+        joined = [
+            each for each in self._younger_outlines() if each.intersection(outline).area > COVERED_SHARE * each.area
+        ]
         if not joined and self.older is None:
             return outline
         whole = unary_union([outline, *joined])
-        least = _SLIVER * whole.area
+        least = _SLIVER_SHARE * whole.area
         whole = unary_union(
             [
                 Polygon(part.exterior, [ring for ring in part.interiors if Polygon(ring).area > least])
@@ -58,26 +64,28 @@ class Nest:
         whole = whole if self.older is None else whole.intersection(self.older)
         return collect(part for part in parts(whole, "Polygon") if part.area > least)
 
-    def holding(self, result: Reconstruction, settings: ReconstructionSettings, monitor: Monitor) -> Reconstruction:
+    def raised_over_younger(
+        self, result: Reconstruction, settings: ReconstructionSettings, monitor: Monitor
+    ) -> Reconstruction:
         """The reconstruction, with its surface raised wherever a younger one stands higher."""
-        self._check_cover(result, monitor)
+        self._check_covers_younger(result, monitor)
         if not self.younger:
             return result
         body, level = result.body, np.full(result.body.bed.shape, np.nan)
-        for (_, younger), outline in zip(self.younger, self._outlines()):
+        for (_, younger), outline in zip(self.younger, self._younger_outlines()):
             # With a rim, so that it can be read up to the margin.
             under = body.bed.mask(outline.buffer(body.bed.cell, 2))
             level[under] = np.fmax(
-                level[under], younger.body.top(*moved_xy(body.bed.centres()[:, under], self.frame, younger.frame))
+                level[under], younger.body.top(*reframed_xy(body.bed.centres()[:, under], self.frame, younger.frame))
             )
         body = replace(body, younger=body.bed.with_values(level))
         raised = (body.volume - result.body.volume) / body.outline.area
-        if raised > _MUCH_RAISED:
+        if raised > _WARNED_RISE:
             monitor.warn(
                 f"Its surface had to be raised by {raised:.0f} m on average to hold the younger ice. Give 'Thickness "
                 "of today's ice', or check the trimlines and the shear stress."
             )
-        elif raised >= 0.5:
+        elif raised >= _NOTED_RISE:
             monitor.note(f"Its surface was raised by {raised:.0f} m on average, to hold the younger ice.")
         # Moved, not found anew, so that it keeps what the reconstruction added to it and to its error.
         before, after = (
@@ -90,21 +98,22 @@ class Nest:
             body=body,
             summary=body.summary(result.summary.tau_kpa),
             elas=body.hypsometry.elas(settings.ratios),
-            intervals=_following(result, body, settings),
+            intervals=_shifted_intervals(result, body, settings),
             calibrated=replace(old, ela_cal=old.ela_cal + rise, cal_lo=old.cal_lo + rise, cal_hi=old.cal_hi + rise),
         )
 
-    def _check_cover(self, result: Reconstruction, monitor: Monitor) -> None:
-        for (name, _), outline in zip(self.younger, self._outlines()):
+    def _check_covers_younger(self, result: Reconstruction, monitor: Monitor) -> None:
+        """Warn of a mapped outline that leaves out much of a younger glacier. A grown one gets a note."""
+        for (name, _), outline in zip(self.younger, self._younger_outlines()):
             outside = outline.difference(result.body.outline).area / outline.area
-            if outside > _STICKS_OUT and self.is_grown:
+            if outside > _MOST_OUTSIDE and self.is_grown:
                 monitor.note(f"The younger '{name}' lies in its valley, but its ice does not join this glacier.")
-            elif outside > _STICKS_OUT:
+            elif outside > _MOST_OUTSIDE:
                 monitor.warn(f"Its outline leaves out {outside:.0%} of the younger '{name}'. Check both outlines.")
 
 
-def _following(result: Reconstruction, raised: Body, settings: ReconstructionSettings) -> dict[str, Interval]:
-    """The intervals, moved as far as their values."""
+def _shifted_intervals(result: Reconstruction, raised: Body, settings: ReconstructionSettings) -> dict[str, Interval]:
+    """The result's intervals, shifted by as much as raising the surface shifted their values."""
     before, after = asdict(result.elas), asdict(raised.hypsometry.elas(settings.ratios))
     moves = {name.removeprefix("ela_"): after[name] - before[name] for name in before}
     moves["vol"] = (raised.volume - result.body.volume) / 1e9

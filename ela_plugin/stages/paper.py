@@ -1,4 +1,4 @@
-"""A study as the parts of a paper: numbered figures and tables, methods, and doubts."""
+"""A study as the parts of a paper: numbered figures and tables, and methods."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from ..report.document import Listing, Picture
 from .colours import stage_colours
 from .figures import ela_picture, profiles_picture
 from .maps import MapSheet, map_picture
-from .marks import moved
-from .methods import methods_of, reference_of
-from .sketches import Entry, Sketch
+from .marks import reframed
+from .methods import describe_reference, methods_of
+from .sketches import ReportedGlacier, ValleySketch
 from .study import Study
 from .tables import as_csv, glacier_table, stage_table
 
-#: Valleys share a map while it spans no more than this (m).
+#: Valleys share a map while it spans no more than this (m). Chosen, as are the limits on the figures.
 _MAP_SPAN = 30_000.0
 _MOST_MAPS, _MOST_SECTIONS = 12, 13
 
@@ -31,7 +31,7 @@ class Paper:
     ``figures`` go by the names of their files. ``numbers`` has every glacier, in the order of the table.
     """
 
-    numbers: dict[Entry, int]
+    numbers: dict[ReportedGlacier, int]
     figures: dict[str, Picture]
     tables: list[Listing]
     csv: bytes
@@ -42,12 +42,12 @@ class Paper:
         return {**{name: each.svg for name, each in self.figures.items()}, "table.csv": self.csv}
 
 
-def paper_of(study: Study, sketches: Sequence[Sketch], monitor: Monitor) -> Paper:
-    """At least one glacier must have been solved."""
+def paper_of(study: Study, sketches: Sequence[ValleySketch], monitor: Monitor) -> Paper:
+    """The figures, tables and methods of a study in which at least one glacier was solved."""
     numbers = {entry: number for number, entry in enumerate((e for each in sketches for e in each.entries), 1)}
-    solved, reference = [each for each in numbers if not each.error], reference_of(study)
+    solved, reference = [each for each in numbers if not each.error], describe_reference(study)
     colours = dict(zip(study.stages, stage_colours(len(study.stages))))
-    groups = _neighbourhoods([each for each in sketches if each.sections])
+    groups = _grouped_by_map([each for each in sketches if each.sections])
     pictures: list[tuple[str, Picture]] = []
     for group in groups[:_MOST_MAPS]:
         monitor.check(len(pictures) / (2 * len(groups) + 1))
@@ -57,8 +57,8 @@ def paper_of(study: Study, sketches: Sequence[Sketch], monitor: Monitor) -> Pape
         mapped = map_picture(sheet, study.dem, study.today, monitor)
         monitor.check()
         pictures += [
-            ("map", _with_count(mapped, len(groups), _MOST_MAPS, "groups of valleys")),
-            ("profiles", _with_count(profiles_picture(sheet), len(sections), _MOST_SECTIONS, "profiles")),
+            ("map", _with_omissions_noted(mapped, len(groups), _MOST_MAPS, "groups of valleys")),
+            ("profiles", _with_omissions_noted(profiles_picture(sheet), len(sections), _MOST_SECTIONS, "profiles")),
         ]
     monitor.check()
     lapse_rate = study.settings.change.lapse_rate
@@ -68,16 +68,17 @@ def paper_of(study: Study, sketches: Sequence[Sketch], monitor: Monitor) -> Pape
     return Paper(numbers, figures, tables, as_csv(numbers), *methods_of(study, solved))
 
 
-def _with_count(picture: Picture, count: int, most: int, what: str) -> Picture:
+def _with_omissions_noted(picture: Picture, count: int, most: int, what: str) -> Picture:
     return (
         replace(picture, caption=f"{picture.caption} Of {count} {what}, {most} are drawn.") if count > most else picture
     )
 
 
-def _neighbourhoods(sketches: Sequence[Sketch]) -> list[list[Sketch]]:
-    groups: list[list[Sketch]] = []
+def _grouped_by_map(sketches: Sequence[ValleySketch]) -> list[list[ValleySketch]]:
+    """The valleys in groups that each fit on one map."""
+    groups: list[list[ValleySketch]] = []
     for sketch in sketches:
-        near = next((group for group in groups if _span([*group, sketch]) <= _MAP_SPAN), None)
+        near = next((group for group in groups if _map_span([*group, sketch]) <= _MAP_SPAN), None)
         if near is None:
             groups.append([sketch])
         else:
@@ -85,8 +86,9 @@ def _neighbourhoods(sketches: Sequence[Sketch]) -> list[list[Sketch]]:
     return groups
 
 
-def _span(sketches: Sequence[Sketch]) -> float:
+def _map_span(sketches: Sequence[ValleySketch]) -> float:
+    """The longer side (m) of the box round the valleys' outermost glaciers."""
     owners = [each.sections[0].owner for each in sketches]
     frame = owners[0].frame
-    boxes = [moved(each.outline.envelope, each.frame, frame) for each in owners if each.frame and frame]
+    boxes = [reframed(each.outline.envelope, each.frame, frame) for each in owners if each.frame and frame]
     return float(np.ptp(np.reshape(collect(boxes).bounds, (2, 2)), axis=0).max())

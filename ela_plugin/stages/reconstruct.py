@@ -1,4 +1,4 @@
-"""The glaciers of one valley, from the youngest outwards."""
+"""Reconstructing the glaciers of one valley, from the youngest outwards."""
 
 from __future__ import annotations
 
@@ -23,14 +23,17 @@ from ..reconstruction.clues import Clues, bare_ground
 from ..reconstruction.grown import reconstruct_by_flow
 from ..reconstruction.reconstruct import reconstruct_glacier
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
-from .margins import share_out
-from .marks import MappedGlacier, Mark, moved
-from .nesting import Nest
-from .together import Meetings
+from .margins import assign_lines
+from .marks import MappedGlacier, Mark, in_lonlat, reframed
+from .nesting import Nesting
+from .together import StageIcefields
 from .valleys import StudyPlan
 
+#: The share of a valley's progress that its first growths take.
+_PREPARATION = 0.3
 
-class Nearby:
+
+class MarkIndex:
     """Marks, found by where they lie."""
 
     def __init__(self, marks: Sequence[Mark], monitor: Monitor) -> None:
@@ -38,44 +41,43 @@ class Nearby:
         crs = next((each.shape.crs for each in marks if each.shape), WGS84)
         self._index = ShapeIndex(Layer([each.shape and each.shape.geometry for each in marks], crs), monitor)
 
-    def of(self, claim: MappedGlacier, distance: float) -> list[Mark]:
-        around = Shape(claim.frame.export(claim.ground.envelope, WGS84), WGS84)
-        rows = sorted(self._index.near(around, distance), key=lambda row: self._index.shapes[row].geometry.bounds)
+    def near(self, glacier: MappedGlacier, distance: float) -> list[Mark]:
+        """The marks that may lie within ``distance`` (m) of the glacier's ground, sorted by position."""
+        rows = sorted(self._index.near(glacier.box, distance), key=lambda row: self._index.shapes[row].geometry.bounds)
         return [self._marks[row] for row in rows]
 
 
 @dataclass(frozen=True, eq=False)
-class _Prepared:
-    """A valley's glaciers that may yet be solved, each moraine's first solution, and the lines beside each."""
+class _PreparedValley:
+    """A valley's glaciers that may yet be solved, each moraine's first growth, and the lines beside each."""
 
-    claims: Sequence[MappedGlacier]
-    starts: Mapping[MappedGlacier, FirstGrowth]
+    glaciers: Sequence[MappedGlacier]
+    first_growths: Mapping[MappedGlacier, FirstGrowth]
     trimlines: Mapping[MappedGlacier, Sequence[tuple[Mark, BaseGeometry]]]
     laterals: Mapping[MappedGlacier, Sequence[tuple[Mark, BaseGeometry]]]
 
 
 @dataclass(eq=False)
-class Builder:
-    """Reconstructs a study's valleys. ``used`` gathers the trimlines that some glacier took."""
+class ValleyReconstructor:
+    """Reconstructs a study's valleys. ``used_trimlines`` gathers the trimlines that some glacier took."""
 
     plan: StudyPlan
     dem: Raster
     thickness: Raster | None
     settings: ReconstructionSettings
-    trimlines: Nearby
-    laterals: Nearby
-    outlines: Nearby
-    bare: Nearby
-    used: set[Mark] = field(default_factory=set)
+    trimlines: MarkIndex
+    laterals: MarkIndex
+    outlines: MarkIndex
+    bare: MarkIndex
+    used_trimlines: set[Mark] = field(default_factory=set, init=False)
 
     def __post_init__(self) -> None:
-        claims = [claim for valley in self.plan.valleys for claim in (valley, *valley.held())]
-        self._prepared: dict[MappedGlacier, _Prepared] = {}
-        self.meetings = Meetings(claims)
+        self._prepared: dict[MappedGlacier, _PreparedValley] = {}
+        self.icefields = StageIcefields(self.plan.glaciers)
 
     def __getstate__(self) -> dict[str, object]:
         """Another process starts afresh, and solves each icefield that its own valleys are a part of."""
-        return {name: value for name, value in vars(self).items() if name not in ("_prepared", "meetings")}
+        return {name: value for name, value in vars(self).items() if name not in ("_prepared", "icefields")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
@@ -88,77 +90,89 @@ class Builder:
         progress(0.0)
         prepared = self._prepare(outermost)
         results: dict[MappedGlacier, Reconstruction] = {}
-        for number, claim in enumerate(reversed(prepared.claims)):
-            progress(0.3 + 0.7 * number / len(prepared.claims))
-            result = self.plan.faults.attempt(claim.row, partial(self._glacier, claim, prepared, results))
-            results.update({claim: result} if result else {})
+        for number, glacier in enumerate(reversed(prepared.glaciers)):
+            progress(_PREPARATION + (1 - _PREPARATION) * number / len(prepared.glaciers))
+            if result := self.plan.faults.attempt(glacier.row, partial(self._reconstruct, glacier, prepared, results)):
+                results[glacier] = result
         # Its neighbours have no more use for it, and it holds much memory.
-        self._prepared[outermost] = _Prepared([], {}, {}, {})
+        self._prepared[outermost] = _PreparedValley([], {}, {}, {})
         return results
 
-    def _prepare(self, member: MappedGlacier) -> _Prepared:
-        """The valley that ``member`` lies in. A neighbour may need it before its turn."""
-        outermost = [member, *member.holders()][-1]
+    def _prepare(self, member: MappedGlacier) -> _PreparedValley:
+        """The first growths and assigned lines of the valley that ``member`` lies in.
+
+        They are kept, since a neighbouring valley may need them before this one's turn.
+        """
+        outermost = [member, *member.all_outer()][-1]
         if outermost in self._prepared:
             return self._prepared[outermost]
-        claims, starts = [outermost, *outermost.held()], {}
-        for claim in claims:
-            if claim.basin is not None:
-                how = claim.basin, self.settings.growth, self._bare(claim), self.settings.profile.weight, claim.remarks
-                start = self.plan.faults.attempt(claim.row, partial(start_growth, *how))
-                starts.update({claim: start} if start else {})
-        claims = [each for each in claims if each.basin is None or each in starts]
+        glaciers, first_growths = outermost.with_inner(), {}
+        growth, weight = self.settings.growth, self.settings.profile.weight
+        for glacier in glaciers:
+            if glacier.basin is not None:
+                grow = partial(
+                    start_growth, glacier.basin, growth, self._bare_ground(glacier), weight, glacier.messages
+                )
+                if first := self.plan.faults.attempt(glacier.row, grow):
+                    first_growths[glacier] = first
+        glaciers = [each for each in glaciers if each.basin is None or each in first_growths]
         reach = self.settings.profile.trimline_reach
         trimlines, laterals = (
-            share_out(lines.of(outermost, reach), claims, starts, reach) for lines in (self.trimlines, self.laterals)
+            assign_lines(lines.near(outermost, reach), glaciers, first_growths, reach)
+            for lines in (self.trimlines, self.laterals)
         )
-        self.used.update(mark for own in trimlines.values() for mark, _ in own)
-        return self._prepared.setdefault(outermost, _Prepared(claims, starts, trimlines, laterals))
+        self.used_trimlines.update(mark for own in trimlines.values() for mark, _ in own)
+        return self._prepared.setdefault(outermost, _PreparedValley(glaciers, first_growths, trimlines, laterals))
 
-    def start_of(self, claim: MappedGlacier) -> FirstGrowth | None:
-        return self._prepare(claim).starts.get(claim)
+    def first_growth_of(self, glacier: MappedGlacier) -> FirstGrowth | None:
+        return self._prepare(glacier).first_growths.get(glacier)
 
     def inputs_of(self, group: Sequence[MappedGlacier]) -> FieldInputs:
         """The trimlines, lateral moraines and bare ground of glaciers that are solved together."""
-        lines: dict[Mark, BaseGeometry] = {}
-        for claim in group:
-            prepared = self._prepare(claim)
-            own = [*prepared.trimlines.get(claim, ()), *prepared.laterals.get(claim, ())]
-            lines.update({mark: claim.frame.export(line.boundary if line.area else line, WGS84) for mark, line in own})
-        bare = [Shape(each.frame.export(ground, WGS84), WGS84) for each in group if (ground := self._bare(each))]
-        return inputs_like(
-            self.settings, self.dem, self.thickness, [Shape(each, WGS84) for each in lines.values()], bare
-        )
+        lines: dict[Mark, Shape] = {}
+        for glacier in group:
+            prepared = self._prepare(glacier)
+            own = [*prepared.trimlines.get(glacier, ()), *prepared.laterals.get(glacier, ())]
+            lines.update({mark: in_lonlat(line.boundary if line.area else line, glacier.frame) for mark, line in own})
+        bare = [in_lonlat(ground, each.frame) for each in group if (ground := self._bare_ground(each))]
+        return inputs_like(self.settings, self.dem, self.thickness, list(lines.values()), bare)
 
-    def _glacier(
-        self, claim: MappedGlacier, prepared: _Prepared, younger: dict[MappedGlacier, Reconstruction]
+    def _reconstruct(
+        self, glacier: MappedGlacier, prepared: _PreparedValley, younger: dict[MappedGlacier, Reconstruction]
     ) -> Reconstruction:
-        start, joined = prepared.starts.get(claim), self.meetings.joined(claim, self)
-        frame = joined.outlet.require_ice().field.frame if joined else claim.frame
-        mapped = next((each for each in claim.holders() if each.basin is None), None)
-        older = valid_area(moved(mapped.ground, mapped.frame, frame)) if mapped and start else None
-        held = [each for each in claim.held() if each in younger and not (joined and each in joined.neighbours)]
-        nest = Nest(frame, [(each.mark.name, younger[each]) for each in held], older, is_grown=start is not None)
-        trimlines, laterals = (
-            [line for _, line in each.get(claim, ())] for each in (prepared.trimlines, prepared.laterals)
+        """One glacier's ice, fitted round the ``younger`` ones: as an icefield's outlet, in its outline, or grown."""
+        first_growth, joined = prepared.first_growths.get(glacier), self.icefields.outlet_of(glacier, self)
+        frame = joined.outlet.require_ice().field.frame if joined else glacier.frame
+        mapped = next((each for each in glacier.all_outer() if each.basin is None), None)
+        older = valid_area(reframed(mapped.ground, mapped.frame, frame)) if mapped and first_growth else None
+        inner = [each for each in glacier.all_inner() if each in younger and not (joined and each in joined.neighbours)]
+        nesting = Nesting(
+            frame, [(each.mark.name, younger[each]) for each in inner], older, is_grown=first_growth is not None
         )
-        clues = Clues(trimlines or None, neighbours=self._neighbours(claim), bare=self._bare(claim))
-        how = self.dem, self.thickness, clues, self.settings, claim.remarks
+        trimlines, laterals = (
+            [line for _, line in each.get(glacier, ())] for each in (prepared.trimlines, prepared.laterals)
+        )
+        clues = Clues(trimlines or None, neighbours=self._coeval_outlines(glacier), bare=self._bare_ground(glacier))
+        inputs = self.dem, self.thickness, clues, self.settings, glacier.messages
         if joined is not None:
-            result = joined.reconstruction(nest, self.settings, claim.remarks)
-        elif start is None:
-            result = reconstruct_glacier(claim.glacier, *how)
-            check_one_outlet(result.body, claim.remarks)
+            result = joined.reconstruction(nesting, self.settings, glacier.messages)
+        elif first_growth is None:
+            result = reconstruct_glacier(glacier.shapes, *inputs)
+            check_one_outlet(result.body, glacier.messages)
         else:
-            ridges = (*claim.glacier.moraines, *(part for each in laterals for part in parts(each)))
-            result = reconstruct_by_flow(replace(claim.glacier, moraines=ridges), *how, start, nest.redrawn)
-        return nest.holding(result, self.settings, claim.remarks)
+            ridges = (*glacier.shapes.moraines, *(part for each in laterals for part in parts(each)))
+            result = reconstruct_by_flow(
+                replace(glacier.shapes, moraines=ridges), *inputs, first_growth, nesting.fitted_outline
+            )
+        return nesting.raised_over_younger(result, self.settings, glacier.messages)
 
-    def _bare(self, claim: MappedGlacier) -> BaseGeometry | None:
-        marks = [each for each in self.bare.of(claim, MAX_VALLEY_SPAN) if each.may_be_of(claim.mark)]
-        return bare_ground([claim.frame.bring(each.shape.geometry, each.shape.crs) for each in marks if each.shape])
+    def _bare_ground(self, glacier: MappedGlacier) -> BaseGeometry | None:
+        """The ground that held no ice at the glacier's stage, in its frame."""
+        marks = [each for each in self.bare.near(glacier, MAX_VALLEY_SPAN) if each.may_share_stage(glacier.mark)]
+        return bare_ground([glacier.frame.bring(each.shape.geometry, each.shape.crs) for each in marks if each.shape])
 
-    def _neighbours(self, claim: MappedGlacier) -> list[BaseGeometry]:
-        others = [each for each in self.outlines.of(claim, 0) if each.name != claim.mark.name]
-        shapes = [each.shape for each in others if each.shape and each.stage == claim.stage]
-        return [claim.frame.bring(each.geometry, each.crs) for each in shapes]
+    def _coeval_outlines(self, glacier: MappedGlacier) -> list[BaseGeometry]:
+        """The mapped outlines of the same stage beside the glacier, in its frame."""
+        others = [each for each in self.outlines.near(glacier, 0) if each.name != glacier.mark.name]
+        shapes = [each.shape for each in others if each.shape and each.stage == glacier.stage]
+        return [glacier.frame.bring(each.geometry, each.crs) for each in shapes]

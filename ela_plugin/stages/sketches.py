@@ -14,17 +14,20 @@ from ..common.arrays import Array
 from ..geo.frame import LocalFrame
 from ..geo.geometry import collect
 from ..reconstruction.result import Reconstruction
-from .marks import moved, moved_xy
+from .marks import reframed, reframed_xy
 from .study import StageGlacier
 
 _SECTION_POINTS = 400
-#: A glacier needs no section of its own if another's crosses it for this share of its length.
-_SHOWN = 0.7
+#: A glacier needs no section of its own if another's crosses it for this share of its length. Chosen.
+_SHOWN_SHARE = 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
-    """A row of the table. Its stage ``is_named`` by the user, or else numbered. Shapes are in ``frame``."""
+class ReportedGlacier:
+    """One glacier as the report keeps it: its row of the table, and its shapes in ``frame``.
+
+    Its stage ``is_named`` by the user, or else numbered.
+    """
 
     name: str
     is_named: bool
@@ -45,33 +48,33 @@ class Entry:
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
-    """The bed and every stage's surface in a long profile.
+class LongProfile:
+    """The bed and every stage's surface (m) along the trunk of ``owner``, at ``x`` metres from its head.
 
-    Along the trunk of ``owner``, ``x`` metres from its head. A surface is NaN off its glacier.
-
-    ``evidence`` is ``[x, z]`` of the trimlines or lateral moraines beside it.
+    A surface is NaN off its glacier. ``evidence`` is ``[x, z]`` of the trimlines or lateral moraines beside it.
     """
 
-    owner: Entry
+    owner: ReportedGlacier
     line: BaseGeometry
     x: Array
     bed: Array
-    surfaces: Sequence[tuple[Entry, Array]]
+    surfaces: Sequence[tuple[ReportedGlacier, Array]]
     evidence: Array
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
-    entries: Sequence[Entry]
-    sections: Sequence[Section]
+class ValleySketch:
+    """One valley's glaciers and long profiles."""
+
+    entries: Sequence[ReportedGlacier]
+    sections: Sequence[LongProfile]
 
 
 #: Of the contours on the map (m).
 CONTOUR_INTERVAL = 100.0
 
 
-def sketch_of(valley: Sequence[StageGlacier]) -> Sketch:
+def sketch_of(valley: Sequence[StageGlacier]) -> ValleySketch:
     """What the report needs of one ``valley``, whose glaciers come the oldest first."""
     entries = [_entry(each) for each in valley]
     solved = [(entry, each.reconstruction) for entry, each in zip(entries, valley) if each.reconstruction]
@@ -81,17 +84,24 @@ def sketch_of(valley: Sequence[StageGlacier]) -> Sketch:
             sections.append(_section(entry, result, solved))
             step = sections[-1].x[1]
             crossed = {each: np.isfinite(z).sum() * step for each, z in sections[-1].surfaces}
-            shown |= {each for each, length in crossed.items() if length > _SHOWN * each.values["length_m"]}
-    return Sketch(entries, sections)
+            shown |= {each for each, length in crossed.items() if length > _SHOWN_SHARE * each.values["length_m"]}
+    return ValleySketch(entries, sections)
 
 
-def _entry(glacier: StageGlacier) -> Entry:
-    remarks, result = glacier.remarks, glacier.reconstruction
-    row = glacier.mark.name, bool(glacier.mark.stage), glacier.values(), glacier.error, remarks.warnings, remarks.notes
+def _entry(glacier: StageGlacier) -> ReportedGlacier:
+    messages, result = glacier.messages, glacier.reconstruction
+    row = (
+        glacier.mark.name,
+        bool(glacier.mark.stage),
+        glacier.values(),
+        glacier.error,
+        messages.warnings,
+        messages.notes,
+    )
     if result is None:
-        return Entry(*row)
+        return ReportedGlacier(*row)
     body = result.body
-    return Entry(
+    return ReportedGlacier(
         *row,
         result.frame,
         body.outline,
@@ -102,18 +112,20 @@ def _entry(glacier: StageGlacier) -> Entry:
     )
 
 
-def _section(owner: Entry, result: Reconstruction, valley: Sequence[tuple[Entry, Reconstruction]]) -> Section:
+def _section(
+    owner: ReportedGlacier, result: Reconstruction, valley: Sequence[tuple[ReportedGlacier, Reconstruction]]
+) -> LongProfile:
     branch, frame = result.setting.lines[0].branch, result.frame
     x = np.linspace(0, branch.length, _SECTION_POINTS)
     xy = branch.at(x).T
     bed, line, surfaces = result.body.bed.sample(*xy), LineString(xy.T), []
     for entry, other in valley:
-        if other is result or moved(other.body.outline, other.frame, frame).intersects(line):
-            there = moved_xy(xy, frame, other.frame)
+        if other is result or reframed(other.body.outline, other.frame, frame).intersects(line):
+            there = reframed_xy(xy, frame, other.frame)
             body = other.body
             inside = (body.bed.with_values(body.cover).sample(*there) >= 0.5) | (other is result)
             if inside.sum() > 2:
                 surfaces.append((entry, np.where(inside, np.fmax(body.top(*there), bed), np.nan)))
     marks = result.setting.evidence[0]
     evidence = np.array([marks.x, marks.z]) if marks.source != "outline" else np.empty((2, 0))
-    return Section(owner, line, x, bed, surfaces, evidence)
+    return LongProfile(owner, line, x, bed, surfaces, evidence)

@@ -15,11 +15,11 @@ from ..dem.raster import Raster
 from ..messages.monitor import Monitor
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
 from .changes import DatedEla, stage_change, uplift_since
-from .marks import MappedGlacier, Mark, moved
+from .marks import MappedGlacier, Mark, reframed
 from .moraines import moraine_of
 from .options import UpliftOptions
-from .reconstruct import Builder, Nearby
-from .references import Chooser, Reference, measured_today
+from .reconstruct import MarkIndex, ValleyReconstructor
+from .references import Reference, ReferenceChooser, measure_todays_elas
 from .valleys import plan_study
 
 
@@ -49,14 +49,14 @@ class StageGlacier:
     reference: Reference | None = None
     uplift: tuple[float, float] | None = None
     error: str = ""
-    remarks: Monitor = field(default_factory=Monitor)
+    messages: Monitor = field(default_factory=Monitor)
     #: The icefield that it was solved as an outlet of; None if it stood alone.
     field_id: int | None = None
 
     @property
     def said(self) -> Monitor:
-        """The released name of ``remarks``, its warnings and notes."""
-        return self.remarks
+        """The released name of ``messages``, its warnings and notes."""
+        return self.messages
 
     def values(self) -> dict[str, Any]:
         """The results, by the names of their fields."""
@@ -81,10 +81,10 @@ class StageGlacier:
 
 
 class Study:
-    """Finds the valleys at once, and reconstructs each when it is asked for, so that one is in memory at a time.
+    """The stages of all valleys. It finds the valleys at once, and reconstructs each when it is asked for.
 
-    ``today`` are today's glaciers. If none has an ELA, they are measured on ``dem``. ``bare`` ground held no
-    ice at the stage that it names, or else at any.
+    So one is in memory at a time. ``today`` are today's glaciers. If none has an ELA, they are measured on ``dem``.
+    ``bare`` ground held no ice at the stage that it names, or else at any.
     """
 
     def __init__(
@@ -98,28 +98,19 @@ class Study:
         monitor: Monitor,
         bare: Sequence[Mark] = (),
     ) -> None:
-        how = settings.reconstruction
+        calibration = settings.reconstruction.calibration
         self.dem, self.thickness, self.settings, self._marks = dem, thickness, settings, marks
         self.measures_today = bool(today) and all(each.ela is None for each in today)
-        self.today, self._doubts = (
-            measured_today(today, dem, how.calibration, monitor) if self.measures_today else (today, {})
+        self.today, self._todays_warnings = (
+            measure_todays_elas(today, dem, calibration, monitor) if self.measures_today else (today, {})
         )
         self._plan = plan = plan_study(marks, dem, thickness, monitor)
         self.stages = plan.stages
-        self._chooser = Chooser(self.today, settings.change, plan.stages, monitor)
-        claims = [claim for valley in plan.valleys for claim in (valley, *valley.held())]
-        outlines = [replace(each.mark, stage=each.stage) for each in claims if each.mark.is_outline]
+        self._chooser = ReferenceChooser(self.today, settings.change, plan.stages, monitor)
+        outlines = [replace(each.mark, stage=each.stage) for each in plan.glaciers if each.mark.is_outline]
         self._trimlines = trimlines
-        self._builder = Builder(
-            plan,
-            dem,
-            thickness,
-            how,
-            Nearby(trimlines, monitor),
-            Nearby(plan.laterals, monitor),
-            Nearby(outlines, monitor),
-            Nearby(bare, monitor),
-        )
+        indexes = [MarkIndex(each, monitor) for each in (trimlines, plan.laterals, outlines, bare)]
+        self._reconstructor = ValleyReconstructor(plan, dem, thickness, settings.reconstruction, *indexes)
         groups = [[each.row for each in self._oldest_first(valley)] for valley in plan.valleys]
         #: The rows of each valley's marks, the oldest first. A mark that could not be placed is a group of its own.
         self.groups = sorted([*groups, *([row] for row in plan.faults.by_row)], key=min)
@@ -127,53 +118,53 @@ class Study:
 
     @property
     def unused_trimlines(self) -> list[str]:
-        return [each.name for each in self._trimlines if each not in self._builder.used]
+        return [each.name for each in self._trimlines if each not in self._reconstructor.used_trimlines]
 
     def solve(self, rows: Sequence[int], monitor: Monitor) -> list[StageGlacier]:
-        """One of ``groups``, once."""
+        """The glaciers of one of ``groups``, with their ice and their change in ELA. Each group is solved once."""
         faults, number = self._plan.faults.by_row, self._valley_of.get(rows[0])
         if number is None:
-            mark = self._marks[rows[0]]
-            remarks = Monitor()
-            return [
-                StageGlacier(rows[0], mark.checked(remarks), stage=mark.stage, error=faults[rows[0]], remarks=remarks)
-            ]
+            row, messages = rows[0], Monitor()
+            mark = self._marks[row].checked(messages)
+            return [StageGlacier(row, mark, stage=mark.stage, error=faults[row], messages=messages)]
         outermost = self._plan.valleys[number]
-        results = self._builder.valley(outermost, monitor.check)
-        glaciers = []
-        for claim in self._oldest_first(outermost):
-            place = number + 1, claim.stage, self.stages.index(claim.stage) + 1
-            within = claim.outer.mark.name if claim.outer else ""
-            field_id = self._builder.meetings.field_ids.get(claim)
-            glacier = StageGlacier(claim.row, claim.mark, *place, within, remarks=claim.remarks, field_id=field_id)
-            is_solved = claim in results
-            glaciers.append(
-                self._compared(glacier, claim, results) if is_solved else replace(glacier, error=faults[claim.row])
+        results = self._reconstructor.valley(outermost, monitor.check)
+        solved = []
+        for glacier in self._oldest_first(outermost):
+            place = number + 1, glacier.stage, self.stages.index(glacier.stage) + 1
+            within = glacier.outer.mark.name if glacier.outer else ""
+            field_id = self._reconstructor.icefields.field_ids.get(glacier)
+            staged = StageGlacier(
+                glacier.row, glacier.mark, *place, within, messages=glacier.messages, field_id=field_id
             )
-        return glaciers
+            is_solved = glacier in results
+            solved.append(
+                self._with_change(staged, glacier, results) if is_solved else replace(staged, error=faults[glacier.row])
+            )
+        return solved
 
     def _oldest_first(self, outermost: MappedGlacier) -> list[MappedGlacier]:
-        claims = [outermost, *outermost.held()]
-        return sorted(claims, key=lambda each: (-self.stages.index(each.stage), -each.depth, each.row))
+        return sorted(outermost.with_inner(), key=lambda each: (-self.stages.index(each.stage), -each.rank, each.row))
 
-    def _compared(
-        self, glacier: StageGlacier, claim: MappedGlacier, valley: Mapping[MappedGlacier, Reconstruction]
+    def _with_change(
+        self, staged: StageGlacier, glacier: MappedGlacier, valley: Mapping[MappedGlacier, Reconstruction]
     ) -> StageGlacier:
-        result, mark, options = valley[claim], claim.mark, self.settings.uplift
-        reference, change, uplift = self._chooser.of(claim, valley), None, None
+        """``staged`` with its reconstruction, its uplift (m) and its change in ELA against its reference."""
+        result, mark, options = valley[glacier], glacier.mark, self.settings.uplift
+        reference, change, uplift = self._chooser.of(glacier, valley), None, None
         if reference and list(reference.names) == [mark.name] and not self.today:
             change = Change(0.0, 0.0, 0.0, 0.0)
         elif reference:
             change = stage_change(DatedEla.of(result, mark), reference.level, options, self.settings.change)
         for name in reference.names if reference else ():
-            for doubt in self._doubts.get(name, ()):
-                claim.remarks.warn(f"Of today's glacier '{name}', which it is compared with: {doubt}")
+            for warning in self._todays_warnings.get(name, ()):
+                glacier.messages.warn(f"Of today's glacier '{name}', which it is compared with: {warning}")
         if options.uplift_rate or options.uplift_rate_sd:
             if mark.age is None:
-                claim.remarks.warn("It has no age, so no uplift was taken off its ELA. Give its age in ka.")
+                glacier.messages.warn("It has no age, so no uplift was taken off its ELA. Give its age in ka.")
             else:
                 uplift = uplift_since(mark.age, mark.age_sd or 0.0, options)
-        moraine = None if mark.is_outline else moved(moraine_of(claim), claim.frame, result.frame)
+        moraine = None if mark.is_outline else reframed(moraine_of(glacier), glacier.frame, result.frame)
         return replace(
-            glacier, reconstruction=result, moraine=moraine, change=change, reference=reference, uplift=uplift
+            staged, reconstruction=result, moraine=moraine, change=change, reference=reference, uplift=uplift
         )

@@ -13,7 +13,7 @@ import numpy as np
 from ..hypsometry.calibrated import HALF_INTERVAL
 from ..report.document import Listing
 from ..tables.spreadsheets import as_text
-from .sketches import Entry
+from .sketches import ReportedGlacier
 
 #: The result fields in the CSV, with their decimals. Those without are text or whole numbers.
 _COLUMNS: dict[str, int | None] = {
@@ -32,7 +32,7 @@ _COLUMNS: dict[str, int | None] = {
 _NONE = "–"
 
 
-def as_csv(numbers: Mapping[Entry, int]) -> bytes:
+def as_csv(numbers: Mapping[ReportedGlacier, int]) -> bytes:
     """The table as CSV, with a byte order mark, by which spreadsheets know UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
@@ -54,25 +54,25 @@ def _is_known(value: float | None) -> bool:
     return value is not None and math.isfinite(value)
 
 
-def _fixed(value: float | None, digits: int = 0) -> str:
+def _rounded(value: float | None, digits: int = 0) -> str:
     return (
         f"{round(value, digits) + 0:.{digits}f}".replace("-", "−") if value is not None and _is_known(value) else _NONE
     )
 
 
-def _with_sd(value: float | None, sd: float | None, digits: int = 0) -> str:
-    """With the 95 % interval that the standard deviation gives."""
+def _with_interval(value: float | None, sd: float | None, digits: int = 0) -> str:
+    """As "120 ± 39": the value, and half the 95 % interval that ``sd`` gives."""
     is_spread = _is_known(value) and _is_known(sd)
-    return _fixed(value, digits) + (f" ± {_fixed(HALF_INTERVAL * sd, digits)}" if sd and is_spread else "")
+    return _rounded(value, digits) + (f" ± {_rounded(HALF_INTERVAL * sd, digits)}" if sd and is_spread else "")
 
 
 def _significant(value: float | None, figures: int, *interval: float | None) -> str:
-    """With the ends of its interval, if they are given and known."""
+    """The value to so many significant ``figures``, with the ends of its interval if they are known."""
     if not value:
         return _NONE
     digits = max(figures - 1 - math.floor(math.log10(value)), 0)
-    ends = "–".join(_fixed(end, digits) for end in interval) if all(map(_is_known, interval)) else ""
-    return _fixed(value, digits) + (f" ({ends})" if ends else "")
+    ends = "–".join(_rounded(end, digits) for end in interval) if all(map(_is_known, interval)) else ""
+    return _rounded(value, digits) + (f" ({ends})" if ends else "")
 
 
 def _age(values: Mapping[str, Any]) -> str:
@@ -80,8 +80,8 @@ def _age(values: Mapping[str, Any]) -> str:
     return _NONE if age is None else f"{age:g}" + (f" ± {sd:g}" if sd else "")
 
 
-def glacier_table(numbers: Mapping[Entry, int], reference: str) -> Listing:
-    """Columns that no glacier fills are left out."""
+def glacier_table(numbers: Mapping[ReportedGlacier, int], reference: str) -> Listing:
+    """The table with a row for each glacier, without the columns that none fills."""
     rows = [_glacier_row(entry, number) for entry, number in numbers.items()]
     header = [name for name in rows[0] if any(row[name] != _NONE for row in rows)]
     caption = (
@@ -96,32 +96,32 @@ def glacier_table(numbers: Mapping[Entry, int], reference: str) -> Listing:
     return Listing(caption, header, [[row[name] for name in header] for row in rows])
 
 
-def _glacier_row(entry: Entry, number: int) -> dict[str, str]:
+def _glacier_row(entry: ReportedGlacier, number: int) -> dict[str, str]:
     get = entry.values.get
     return {
         "No.": f"{number}{'†' if entry.error else '*' if entry.warnings else ''}",
         "Glacier": entry.name,
-        "Valley": _fixed(get("valley_id")),
+        "Valley": _rounded(get("valley_id")),
         "Stage": get("stage") or _NONE,
         "From": entry.values["extent"],
         "Age (ka)": _age(entry.values),
         "Area (km²)": _significant(get("area_km2"), 3 if (get("area_km2") or 0) >= 1 else 2),
         "Volume (km³)": _significant(get("volume_km3"), 2, get("vol_lo"), get("vol_hi")),
-        "ELA (m)": _fixed(get("ela_cal")),
-        "95 % (m)": _NONE if entry.error else f"{_fixed(get('cal_lo'))}–{_fixed(get('cal_hi'))}",
-        "AABR (m)": _fixed(get("ela_aabr")),
-        "AAR (m)": _fixed(get("ela_aar")),
-        "Ref. (m)": _fixed(get("ref_ela")),
-        "Uplift (m)": _fixed(get("uplift_m")),
-        "ΔELA (m)": _with_sd(get("d_ela"), get("d_ela_sd")),
-        "ΔT (K)": _with_sd(get("d_temp"), get("d_temp_sd"), 1),
+        "ELA (m)": _rounded(get("ela_cal")),
+        "95 % (m)": _NONE if entry.error else f"{_rounded(get('cal_lo'))}–{_rounded(get('cal_hi'))}",
+        "AABR (m)": _rounded(get("ela_aabr")),
+        "AAR (m)": _rounded(get("ela_aar")),
+        "Ref. (m)": _rounded(get("ref_ela")),
+        "Uplift (m)": _rounded(get("uplift_m")),
+        "ΔELA (m)": _with_interval(get("d_ela"), get("d_ela_sd")),
+        "ΔT (K)": _with_interval(get("d_temp"), get("d_temp_sd"), 1),
     }
 
 
-def stage_table(solved: Sequence[Entry], stages: Sequence[str]) -> Listing | None:
-    """The table of each stage's mean values.
+def stage_table(solved: Sequence[ReportedGlacier], stages: Sequence[str]) -> Listing | None:
+    """The table of each stage's totals and means; None where it would only repeat the glaciers.
 
-    None where it would only repeat the glaciers. ``stages`` are the youngest first.
+    ``stages`` are the youngest first.
     """
     groups = {stage: [each.values for each in solved if each.values["stage"] == stage] for stage in reversed(stages)}
     if max(map(len, groups.values())) < 2:
@@ -133,10 +133,10 @@ def stage_table(solved: Sequence[Entry], stages: Sequence[str]) -> Listing | Non
             str(len(own)),
             _significant(sum(each["area_km2"] for each in own), 3),
             _significant(sum(each["volume_km3"] for each in own), 2),
-            _mean(own, "ela_cal"),
-            "–".join(_fixed(end(each["ela_cal"] for each in own)) for end in (min, max)) if len(own) > 1 else _NONE,
-            _mean(own, "d_ela"),
-            _mean(own, "d_temp", 1),
+            _mean_and_scatter(own, "ela_cal"),
+            "–".join(_rounded(end(each["ela_cal"] for each in own)) for end in (min, max)) if len(own) > 1 else _NONE,
+            _mean_and_scatter(own, "d_ela"),
+            _mean_and_scatter(own, "d_temp", 1),
         ]
         for stage, own in groups.items()
         if own
@@ -148,11 +148,12 @@ def stage_table(solved: Sequence[Entry], stages: Sequence[str]) -> Listing | Non
     return Listing(caption, header, rows)
 
 
-def _mean(glaciers: Sequence[Mapping[str, Any]], name: str, digits: int = 0) -> str:
+def _mean_and_scatter(glaciers: Sequence[Mapping[str, Any]], name: str, digits: int = 0) -> str:
+    """As "2450 (60)": the mean of a field weighted by area, and its standard deviation among the glaciers."""
     known = [(each[name], each["area_km2"]) for each in glaciers if _is_known(each.get(name))]
     if not known:
         return _NONE
     values, areas = np.array(known).T
     mean = float(np.average(values, weights=areas))
     scatter = math.sqrt(np.average((values - mean) ** 2, weights=areas))
-    return _fixed(mean, digits) + (f" ({_fixed(scatter, digits)})" if len(known) > 1 and scatter else "")
+    return _rounded(mean, digits) + (f" ({_rounded(scatter, digits)})" if len(known) > 1 and scatter else "")

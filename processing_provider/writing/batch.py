@@ -94,8 +94,8 @@ class Batch(Generic[Item]):
                     try:
                         outcomes, kept = pool.answer(task, self._show_progress)
                     except WorkerDiedError as error:
-                        remarks = (solver.primed(Monitor(), warning) for _, warning in tasks[task])
-                        outcomes, kept = [Outcome(each, error=str(error)) for each in remarks], None
+                        messages = (solver.with_known_messages(Monitor(), warning) for _, warning in tasks[task])
+                        outcomes, kept = [Outcome(each, error=str(error)) for each in messages], None
                     if kept is not None:
                         run.wait(run.submit(partial(keep, kept)))
                     waiting.update(zip(group, outcomes))

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...ela_plugin.dem.mosaic import Patch
 from ...ela_plugin.geo.frame import LocalFrame
-from ...ela_plugin.messages.errors import CancelledError, InputError
+from ...ela_plugin.messages.errors import InputError, cause_of_failure
 from ...ela_plugin.messages.monitor import Aside, Monitor
 from ...ela_plugin.report.document import Listing, Picture
 
@@ -69,14 +69,17 @@ class GroupSolver(Generic[Item]):
     caveats: Monitor
 
     def __call__(self, group: Sequence[tuple[Item, str]], monitor: Monitor) -> tuple[list[Outcome], Any]:
-        remarks = [self.primed(Aside(monitor, (0, 1) if len(group) == 1 else None), warning) for _, warning in group]
+        messages = [
+            self.with_known_messages(Aside(monitor, (0, 1) if len(group) == 1 else None), warning)
+            for _, warning in group
+        ]
         try:
             solve, kept = self.solve_group([item for item, _ in group], Aside(monitor, (0, 1)))
         except Exception as error:
-            return [_failure(error, each) for each in remarks], None
-        return [self._attempt(solve, item, own) for (item, _), own in zip(group, remarks)], kept
+            return [_failure(error, each) for each in messages], None
+        return [self._attempt(solve, item, own) for (item, _), own in zip(group, messages)], kept
 
-    def primed(self, monitor: Monitor, warning: str) -> Monitor:
+    def with_known_messages(self, monitor: Monitor, warning: str) -> Monitor:
         """``monitor``, with what is already known about a glacier, and about them all."""
         if warning:
             monitor.warn(warning)
@@ -110,10 +113,6 @@ def each_alone(solve: Solve[Item], _items: Sequence[Item], _monitor: Monitor) ->
 
 
 def _failure(error: Exception, messages: Monitor) -> Outcome:
-    """Raises what concerns the whole run. Even a bug of ours must not lose the other glaciers."""
-    if isinstance(error, InputError):
-        return Outcome(messages, error=str(error))
-    if isinstance(error, (CancelledError, ImportError, OSError)):
-        raise error
-    problem = f"Unexpected {type(error).__name__}: {error}. Please report it, with this glacier's data."
-    return Outcome(messages, error=problem, trace=traceback.format_exc())
+    """The outcome of a glacier that raised ``error``."""
+    trace = "" if isinstance(error, InputError) else traceback.format_exc()
+    return Outcome(messages, error=cause_of_failure(error), trace=trace)

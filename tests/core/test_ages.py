@@ -3,7 +3,7 @@
 import pytest
 
 from ela_qgis.ela_plugin.messages.monitor import Monitor
-from ela_qgis.ela_plugin.stages.ages import in_ka, with_uplift_doubted
+from ela_qgis.ela_plugin.stages.ages import in_ka, with_uplift_warnings
 from ela_qgis.ela_plugin.stages.marks import Mark
 from ela_qgis.ela_plugin.stages.options import AgeUnit, UpliftOptions
 
@@ -34,6 +34,6 @@ def test_ages_come_in_ka_and_those_unlike_their_unit_are_doubted(ages, unit, fie
 
 @pytest.mark.parametrize("rate", [5, -5])
 def test_great_uplift_is_doubted(rate):
-    recent, old = with_uplift_doubted(dated(20, 140), UpliftOptions(rate))
+    recent, old = with_uplift_warnings(dated(20, 140), UpliftOptions(rate))
     assert not recent.warning
     assert f"{140 * rate} m of uplift" in old.warning

@@ -12,7 +12,7 @@ from qgis.core import QgsField, QgsFields
 from ....ela_plugin.climate.pairing import Result
 from ....ela_plugin.glaciers.glacier import Shape
 from ....ela_plugin.messages.errors import InputError
-from ....ela_plugin.stages.ages import in_ka, with_uplift_doubted
+from ....ela_plugin.stages.ages import in_ka, with_uplift_warnings
 from ....ela_plugin.stages.marks import Mark
 from ....ela_plugin.stages.options import AgeOptions, UpliftOptions
 from ...framework.outputs import Geometry
@@ -84,7 +84,7 @@ def _marks(run: Run, layer: Features) -> list[Mark]:
         for (age, sd), faults in [zip(*date)]
     ]
     marks = in_ka(marks, run.options(AgeOptions).age_unit, _field(run, layer, "AGE_FIELD"))
-    return with_uplift_doubted(marks, run.options(UpliftOptions))
+    return with_uplift_warnings(marks, run.options(UpliftOptions))
 
 
 def _age(value: Any) -> tuple[float | None, str]:

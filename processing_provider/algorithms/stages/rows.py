@@ -12,7 +12,7 @@ from ....ela_plugin.messages.errors import InputError
 from ....ela_plugin.messages.monitor import Monitor
 from ....ela_plugin.reconstruction.cells import surface_and_thickness
 from ....ela_plugin.reconstruction.options import ContourOptions
-from ....ela_plugin.stages.sketches import Sketch, sketch_of
+from ....ela_plugin.stages.sketches import ValleySketch, sketch_of
 from ....ela_plugin.stages.study import StageGlacier, Study
 from ...framework.dependencies import require
 from ...framework.run import Run
@@ -37,14 +37,16 @@ class ValleySolver:
     wants_cells: bool
     wants_sketch: bool
 
-    def __call__(self, rows: Sequence[int], monitor: Monitor) -> tuple[Solve[int], tuple[list[Sketch], list[str]]]:
+    def __call__(
+        self, rows: Sequence[int], monitor: Monitor
+    ) -> tuple[Solve[int], tuple[list[ValleySketch], list[str]]]:
         valley = self.study.solve(rows, monitor)
         by_row = {each.row: each for each in valley}
         kept = [sketch_of(valley)] if self.wants_sketch else [], self.study.unused_trimlines
         return lambda row, own: self._solution(by_row[row], own), kept
 
     def _solution(self, glacier: StageGlacier, monitor: Monitor) -> Solution:
-        monitor.adopt(glacier.remarks)
+        monitor.adopt(glacier.messages)
         result, values = glacier.reconstruction, glacier.values()
         if result is None:
             raise InputError(glacier.error)
@@ -75,7 +77,7 @@ class StageBatch(Batch[int]):
         self._interval = run.options(ContourOptions).contour_interval
         self._wants_paper = run.wants("REPORT") or run.wants("FIGURES")
         require(*["matplotlib"] * self._wants_paper)
-        self._sketches: list[Sketch] = []
+        self._sketches: list[ValleySketch] = []
         #: Those that no valley has taken so far.
         self.unused_trimlines = study.unused_trimlines
 
@@ -90,7 +92,7 @@ class StageBatch(Batch[int]):
             if self._rasters and solution.extra:
                 run.wait(run.submit(partial(self._rasters.add, *solution.extra)))
 
-    def _keep(self, kept: tuple[list[Sketch], list[str]]) -> None:
+    def _keep(self, kept: tuple[list[ValleySketch], list[str]]) -> None:
         sketches, unused = kept
         self._sketches += sketches
         self.unused_trimlines = [name for name in self.unused_trimlines if name in unused]
