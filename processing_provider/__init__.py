@@ -10,6 +10,6 @@ RESOURCES = Path(__file__).resolve().parent.parent / "resources"
 
 
 def manual_url(page: str) -> str:
-    """Of a page under docs/, named without its ending: HTML in the installed plugin, and its source in a clone."""
+    """The URL of a page under docs/, named without its ending: HTML in the plugin, and its source in a clone."""
     html = RESOURCES.parent / "docs" / f"{page}.html"
     return (html if html.exists() else html.with_suffix(".md")).as_uri()

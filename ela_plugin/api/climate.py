@@ -32,7 +32,9 @@ def ela_climate(
     normals: Normals | None = None,
     latitude: float | None = None,
 ) -> Climate:
-    """As ``ela:climate`` does. ``change`` has the lapse rate, and today's ELA if ``reference`` is None.
+    """The summer (°C) and precipitation (mm) at an ELA, and their change, as in ``ela:climate``.
+
+    ``change`` has the lapse rate, and today's ELA if ``reference`` is None.
 
     ``normals`` are today's climate at the glacier, whose ELA stands in where there is no other. ``latitude`` says
     which months are summer.
@@ -60,9 +62,10 @@ def open_climate_rasters(
     weather_format: WeatherFormat = WeatherFormat(),
     monitor: Monitor = UNWATCHED,
 ) -> ClimateGrids:
-    """As ``open_normals``. Each variable is one of twelve files, their zip or folder, twelve bands, or one raster.
+    """Today's climate from rasters. Its ``.at((longitude, latitude))`` gives the ``Normals`` there.
 
-    ``dem`` has the elevations that the temperatures stand for.
+    Each variable is one of twelve files, their zip or folder, twelve bands, or one raster. ``dem`` has the elevations
+    that the temperatures stand for.
     """
 
     def first(source: Source, variable: ClimateVariable, quantity: Quantity = Quantity.OTHER) -> Raster:

@@ -39,7 +39,9 @@ def flux_gates(
     errors: ErrorOptions = ErrorOptions(),
     monitor: Monitor = UNWATCHED,
 ) -> FluxBalance:
-    """As ``ela:fluxgates`` does. The shapes of ``gates``, ``radar``, ``stakes`` and ``zones`` are in ``crs``.
+    """A glacier's balance profile and ELA (m) from the flux of its ice, as in ``ela:fluxgates``.
+
+    The shapes of ``gates``, ``radar``, ``stakes`` and ``zones`` are in ``crs``.
 
     ``gates`` are lines, in a list or by name; without them they are placed. ``radar`` and ``stakes`` pair a point
     with its thickness or balance. ``zones`` pair a polygon with its ``density``, ``compaction`` or ``firn_share``.

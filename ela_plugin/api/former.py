@@ -31,7 +31,10 @@ def reconstruct(
     monitor: Monitor = UNWATCHED,
     bare: Sequence[BaseGeometry] = (),
 ) -> Reconstruction:
-    """As ``ela:reconstruct`` does. ``trimlines`` are lines or points in ``crs``, and ``bare`` polygons."""
+    """A former glacier's ice and ELAs (m) from its moraine or outline, as in ``ela:reconstruct``.
+
+    ``trimlines`` are lines or points in ``crs``, and ``bare`` polygons.
+    """
     terrain, ice = opened(dem, monitor), opened_thickness(thickness, monitor)
     return reconstruct_alone(glacier, terrain, ice, clues_of(glacier, trimlines, bare, crs), settings, monitor)
 
@@ -60,7 +63,9 @@ def glaciate(
     monitor: Monitor = UNWATCHED,
     calibration: Calibration = Calibration(),
 ) -> Glaciation:
-    """As ``ela:glaciate`` does. ``ela`` is a number or a raster, in metres.
+    """The steady glaciers that an ELA would feed, as in ``ela:glaciate``.
+
+    ``ela`` is a number or a raster, in metres.
 
     ``extent`` is a polygon in ``crs``; by default it is the whole DEM.
     """

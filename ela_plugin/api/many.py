@@ -44,7 +44,7 @@ def solve_many(
 
 
 def pass_on(name: str, messages: Monitor, error: str, monitor: Monitor) -> None:
-    """Tell ``monitor`` what was said of one of several features."""
+    """Give ``monitor`` the messages and the failure of one of several features, each after its ``name``."""
     for warning in messages.warnings:
         monitor.warn(Message(f"{name}: {warning}", kind_of(warning)))
     for note in messages.notes:

@@ -84,5 +84,5 @@ def centerlines(
 def hypsometric_elas(
     glacier: Glacier, surface: Source, ratios: Ratios = Ratios(), monitor: Monitor = UNWATCHED
 ) -> ComparisonElas:
-    """As ``ela:hypsometric`` does, from a DEM of the ice surface."""
+    """The AAR, AABR and other ELAs (m) from a DEM of the ice surface, as in ``ela:hypsometric``."""
     return measure_checked_surface(glacier, opened(surface, monitor), monitor).hypsometry.elas(ratios)

@@ -28,7 +28,9 @@ def stages(
     bare: Sequence[Mark] = (),
     workers: int = 0,
 ) -> list[StageGlacier]:
-    """As ``ela:stages`` does: valley by valley, the oldest first. A glacier that fails has an ``error``.
+    """Each mark's glacier, with its ELAs (m) and their change, as in ``ela:stages``.
+
+    They come valley by valley, the oldest first. A glacier that fails has an ``error``.
 
     ``today`` are the reference glaciers. If none has an ELA, they are measured on the DEM. The marks' ages are in
     ``age_unit``, by default ka. ``bare`` are polygons that held no ice.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..climate.difference import is_elevation
 from ..climate.pairing import Result
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
@@ -13,13 +14,15 @@ from ..trend.result import Trend
 
 
 def trend(glaciers: Sequence[Result], options: TrendOptions = TrendOptions(), monitor: Monitor = UNWATCHED) -> Trend:
-    """As ``ela:trend`` does for one group. Each glacier is ``Result(name, Ela(value, sd), Shape(geometry, crs))``.
+    """The plane or quadratic (m) through the ELAs of one group of glaciers, as in ``ela:trend``.
+
+    Each glacier is ``Result(name, Ela(value, sd), Shape(geometry, crs))``.
 
     The result has ``.summary``, and ``.glaciers`` in the order given. ``map_trend`` makes its raster.
     """
     shapes, elas = [], []
     for each in glaciers:
-        if each.ela is None or not -5000 < each.ela.value < 9000 or each.shape is None or each.shape.geometry.is_empty:
+        if each.ela is None or not is_elevation(each.ela.value) or each.shape is None or each.shape.geometry.is_empty:
             raise InputError(f"The glacier '{each.id}' needs an ELA in metres and a shape. Leave it out.")
         shapes.append(each.shape)
         elas.append(each.ela)

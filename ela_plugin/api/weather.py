@@ -38,7 +38,7 @@ def mass_balance(
     observation_format: ObservationFormat = ObservationFormat(),
     monitor: Monitor = UNWATCHED,
 ) -> WeatherBalance:
-    """As ``ela:massbalance`` does, from a DEM of the ice surface.
+    """A glacier's balances (m w.e.) and ELAs (m) from weather and its ice surface, as in ``ela:massbalance``.
 
     ``weather`` is one file or several, which may hold monthly normals, or the rasters of ``open_climate_rasters``.
     ``station_elevation`` (m) is needed unless they are a grid that has its own.

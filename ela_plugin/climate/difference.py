@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..common.options import HIGHEST_SUMMIT, LOWEST_ELA
 from .options import ChangeOptions
 
 
 @dataclass(frozen=True)
 class Ela:
-    """An ELA and its error.
+    """An ELA and its standard deviation, in metres.
 
-    In metres. ``sd`` is NaN where the method gives none. ``method_sd`` is the calibration's part of it.
+    ``sd`` is NaN where the method gives none. ``method_sd`` is the calibration's part of it.
     """
 
     value: float
@@ -35,6 +36,11 @@ class Change:
     d_temp_sd: float
 
 
+def is_elevation(metres: float) -> bool:
+    """Whether a number can be an ELA, and is no NaN or code for a missing value."""
+    return LOWEST_ELA < metres < HIGHEST_SUMMIT
+
+
 def ela_change(ela: Ela, reference: Ela, options: ChangeOptions = ChangeOptions()) -> Change:
     """The change in ELA (m) from ``reference``, and in temperature (K) by the lapse rate.
 
@@ -48,7 +54,7 @@ def ela_change(ela: Ela, reference: Ela, options: ChangeOptions = ChangeOptions(
 
 
 def shared_variance(ela: Ela, reference: Ela, options: ChangeOptions) -> float:
-    """The covariance (m²) of the two errors."""
+    """The covariance (m²) of two calibrated ELAs' errors, from the calibration that they share."""
     return options.method_correlation * ela.method_sd * reference.method_sd
 
 

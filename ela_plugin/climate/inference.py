@@ -15,14 +15,14 @@ from ..common.arrays import Array
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
 from ..messages.wording import HALF_INTERVAL
-from .difference import Ela, ela_change
+from .difference import Ela, ela_change, is_elevation
 from .options import ChangeOptions
 from .relations import Relation, ohmura_relations
 from .summer_options import ClimateOptions
 from .today import TodaysEla
 
 #: The curve's changes in precipitation, in per cent of today's.
-_CHANGES = range(-80, 101, 5)
+_PRECIPITATION_CHANGES = range(-80, 101, 5)
 #: Places in a vector of errors. The product of the lapse rate's and an ELA's error is a source of its own.
 #: ``_SHARED`` is the part of the calibration's error that both ELAs have, and its product.
 _FORMER, _TODAY, _LAPSE, _SHARED, _SOURCES = (0, 1, 2), (3, 4, 5), 6, (7, 8), 9
@@ -131,7 +131,7 @@ def infer_climate(
     Against the measured ELA ``reference``, or else against ``today``, the ELA of today's climate.
     """
     options.require_temperatures(reference is not None, options.summer_temp is not None, today is not None)
-    if not -5000 < ela.value < 9000:
+    if not is_elevation(ela.value):
         raise InputError(f"The ELA must be an elevation in metres, not {ela.value}.")
     if np.isnan(ela.sd) or (reference and np.isnan(reference.sd)):
         monitor.note("An ELA has no standard deviation, so the errors leave it out.")
@@ -278,7 +278,7 @@ def _with_curve(
         _curve_point(relation, baseline, percent, unchanged, options)
         for relation, baseline in baselines.items()
         if not np.isnan(baseline.amount)
-        for percent in _CHANGES
+        for percent in _PRECIPITATION_CHANGES
     )
     amounts = {relation.year: baseline.amount for relation, baseline in baselines.items()}
     return replace(climate, curve=curve, d_summer=climate.summary.t_ela - unchanged.value, todays_precipitation=amounts)

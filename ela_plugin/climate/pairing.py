@@ -17,10 +17,12 @@ from ..messages.wording import listed
 from .difference import Ela, pooled
 from .options import Match
 
-#: Two outlines are of one glacier if they share this much of the smaller; neighbours share only slivers.
-_OVERLAP = 0.3
-#: An inventory's outlines are drawn within about this many years.
-_ONE_SURVEY = 15
+#: Two outlines are of one glacier if they share this much of the smaller; neighbours share only slivers. Chosen.
+_SAME_GLACIER_SHARE = 0.3
+#: An overlap of this share of the largest is as large, but for rounding.
+_TIED_SHARE = 0.999
+#: An inventory's outlines are drawn within about this many years. Chosen.
+_SURVEY_YEARS = 15
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Result:
         if self.ela is None:
             raise InputError(f"It has no ELA in '{field}'. Solve it first.")
         return self.ela
+
+    def pass_on_warning(self, monitor: Monitor) -> None:
+        """Warn that what is worked out from its ELA is in doubt, if the ELA was."""
+        if self.has_warning:
+            monitor.warn("Its ELA has a warning; see the input's message.")
 
     @property
     def place(self) -> tuple[float, float] | None:
@@ -61,8 +68,8 @@ class References:
         self._index = ShapeIndex(Layer([each.shape and each.shape.geometry for each in results], crs), monitor)
 
     def of(self, glacier: Result, monitor: Monitor = UNWATCHED) -> tuple[Ela, list[str]]:
-        """The reference ELA for ``glacier``, and the ids behind it."""
-        weighted = self._of_one_date(self._weights(glacier, monitor), monitor)
+        """The reference ELA (m) for ``glacier``, and the ids of the glaciers that it is the mean of."""
+        weighted = self._without_older_dates(self._weights(glacier, monitor), monitor)
         paired = [(self._results[row], weight) for row, weight in weighted.items()]
         solved = [(each, each.ela, weight) for each, weight in paired if each.ela is not None]
         if not solved:
@@ -75,11 +82,11 @@ class References:
         _report_mixed_dates(sorted({each.date for each in results} - {""}), monitor)
         return pooled(elas, weights), [each.id for each in results]
 
-    def _of_one_date(self, weights: dict[int, float], monitor: Monitor) -> dict[int, float]:
-        """Outlines that overlap are dates of one glacier. The smallest is taken for the latest, and kept."""
+    def _without_older_dates(self, weights: dict[int, float], monitor: Monitor) -> dict[int, float]:
+        """``weights`` without the larger of outlines that overlap, which are taken for older dates of one glacier."""
         if len(weights) == 1:
             return weights
-        older = sorted(row for row in weights if self._holds_a_smaller(row) & weights.keys())
+        older = sorted(row for row in weights if self._smaller_overlapping(row) & weights.keys())
         if older:
             names = [
                 " ".join(filter(None, (f"'{each.id}'", each.date and f"({each.date})")))
@@ -91,7 +98,7 @@ class References:
             )
         return {row: weight for row, weight in weights.items() if row not in older}
 
-    def _holds_a_smaller(self, row: int) -> set[int]:
+    def _smaller_overlapping(self, row: int) -> set[int]:
         """The smaller reference glaciers that this one overlaps."""
         if row not in self._smaller:
             shape = self._index.shapes.get(row)
@@ -101,6 +108,7 @@ class References:
         return self._smaller[row]
 
     def _weights(self, glacier: Result, monitor: Monitor) -> dict[int, float]:
+        """The weight of each reference glacier that goes with ``glacier``, by row: the area shared (m²), or 1."""
         namesake = self._rows.get(glacier.id)
         if self._match == Match.MEAN:
             return dict.fromkeys(range(len(self._results)), 1.0)
@@ -111,7 +119,7 @@ class References:
         overlaps = self._overlaps(glacier.shape) if glacier.shape else {}
         # Bare numbers may be feature ids, which two layers share by accident.
         is_number = glacier.id.isdigit()
-        largest = [row for row, area in overlaps.items() if area >= 0.999 * max(overlaps.values())]
+        largest = [row for row, area in overlaps.items() if area >= _TIED_SHARE * max(overlaps.values())]
         if namesake is not None and namesake in largest and not is_number:
             return {namesake: 1.0}
         if overlaps:
@@ -126,12 +134,13 @@ class References:
         raise UnpairedError("No reference glacier overlaps it. Pair by id or with the mean, or give a reference ELA.")
 
     def _overlaps(self, shape: Shape) -> dict[int, float]:
+        """The area (m²) that ``shape`` shares with each reference glacier that it mostly overlaps, by row."""
         frame = LocalFrame.around(shape.geometry, shape.crs)
         own, overlaps = _footprint(shape, frame), {}
         for row in self._index.near(shape):
             other = _footprint(self._index.shapes[row], frame)
             shared = own.intersection(other).area
-            if shared > _OVERLAP * min(own.area, other.area):
+            if shared > _SAME_GLACIER_SHARE * min(own.area, other.area):
                 overlaps[row] = shared
         return overlaps
 
@@ -139,7 +148,7 @@ class References:
 def _report_mixed_dates(dates: Sequence[str], monitor: Monitor) -> None:
     if len(dates) > 1:
         years = [int(date[:4]) for date in dates if date[:4].isdigit() and len(date) >= 4]
-        is_one_survey = len(years) == len(dates) and max(years) - min(years) <= _ONE_SURVEY
+        is_one_survey = len(years) == len(dates) and max(years) - min(years) <= _SURVEY_YEARS
         (monitor.note if is_one_survey else monitor.warn)(
             f"The reference ELA is a mean over several dates or stages: {listed(dates)}. To keep them apart, filter "
             "the reference layer."
@@ -147,7 +156,7 @@ def _report_mixed_dates(dates: Sequence[str], monitor: Monitor) -> None:
 
 
 def _footprint(shape: Shape, frame: LocalFrame) -> BaseGeometry:
-    """Points and lines get a metre of area."""
+    """A shape as an area in ``frame``. Points and lines are widened by a metre."""
     local = frame.bring(shape.geometry, shape.crs)
     try:
         return repair_polygon(local, Monitor()) if parts(local, "Polygon") else local.buffer(1)

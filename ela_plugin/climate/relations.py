@@ -11,7 +11,10 @@ from .summer_options import ClimateOptions
 
 @dataclass(frozen=True)
 class Relation:
-    """P = a + b·T + c·T², in mm w.e. a year and °C. Single glaciers scatter about it by ``error`` (mm)."""
+    """Precipitation at the ELA against summer temperature: P = a + b·T + c·T², in mm w.e. a year and °C.
+
+    Single glaciers scatter about it by ``error`` (mm).
+    """
 
     year: int
     authors: str

@@ -13,7 +13,7 @@ from .options import ChangeOptions
 from .summer_options import ClimateOptions
 
 #: The changes in precipitation (%) that the table of alternatives shows.
-_SHOWN = (-60, -40, -20, 0, 20, 40)
+_TABLED_CHANGES = (-60, -40, -20, 0, 20, 40)
 
 
 def cooling_exhibits(
@@ -46,6 +46,7 @@ def _with_interval(values: Sequence[float], sds: Sequence[float]) -> tuple[str, 
 
 
 def _finding(stage: str, climates: Sequence[Climate]) -> str:
+    """A sentence on one stage's mean ELA (m) and cooling (K)."""
     changes = [each.summary.d_temp for each in climates]
     mean, interval = _with_interval(changes, [each.summary.d_temp_sd for each in climates])
     warmth = "colder" if np.mean(changes) < 0 else "warmer"
@@ -60,6 +61,8 @@ def _finding(stage: str, climates: Sequence[Climate]) -> str:
 
 
 def _method(climates: Sequence[Climate], options: ClimateOptions, change: ChangeOptions) -> list[str]:
+    """Sentences on how the cooling was found, and on its errors."""
+
     def error(sd: float, unit: str) -> str:
         return f"± {sd:g} {unit}" if sd else "taken as exact"
 
@@ -86,9 +89,10 @@ def _method(climates: Sequence[Climate], options: ClimateOptions, change: Change
 
 
 def _alternatives(groups: Mapping[str, Sequence[Climate]]) -> Listing:
+    """The table of the cooling (K) under other precipitation, by both relations."""
     rows = []
     for stage, climates in groups.items():
-        for percent in _SHOWN:
+        for percent in _TABLED_CHANGES:
             row = [f"{f'Stage {stage}, ' * bool(stage)}{percent:+d} %".replace("-", "−").replace("+0 %", "as today")]
             for year in (1992, 2018):
                 points = [p for each in climates for p in each.curve if (p.relation, p.d_precip) == (year, percent)]

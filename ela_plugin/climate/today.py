@@ -15,18 +15,18 @@ from .relations import ohmura_relations
 from .summer_options import ClimateOptions, Summer
 
 _MONTHS = {Summer.NORTHERN: (6, 7, 8), Summer.SOUTHERN: (12, 1, 2)}
-_SPANS = {Summer.NORTHERN: "June to August", Summer.SOUTHERN: "December to February"}
-#: A "summer" that is this much colder (K) than the opposite season is doubted.
-_COLDER = 3.0
-#: Over a greater height (m), an error of 1 K/km in the lapse rate outweighs all the others.
-_FAR = 1500.0
+_SEASONS = {Summer.NORTHERN: "June to August", Summer.SOUTHERN: "December to February"}
+#: A "summer" that is this much colder (K) than the opposite season is doubted. Chosen.
+_COLD_SUMMER_MARGIN = 3.0
+#: Over a greater height (m), an error of 1 K/km in the lapse rate outweighs all the others. Chosen.
+_FAR_EXTRAPOLATION = 1500.0
 
 
 @dataclass(frozen=True)
 class TodaysEla:
-    """Named as the result fields: the ELA (m) with its error, and the climate behind it.
+    """The ELA (m) of today's climate with its error, named as the result fields.
 
-    That is the summer (°C) at the elevation ``now_z`` (m), and the year's precipitation (mm) after its factor.
+    It rests on the summer (°C) at the elevation ``now_z`` (m), and the year's precipitation (mm) after its factor.
     """
 
     now_ela: float
@@ -66,7 +66,7 @@ def todays_ela(
     ]
     if exact:
         monitor.note(f"The error of 'now_ela' leaves out {' and '.join(exact)}, which stood at 0.")
-    if abs(rise) > _FAR and not change.lapse_rate_sd:
+    if abs(rise) > _FAR_EXTRAPOLATION and not change.lapse_rate_sd:
         monitor.warn(
             f"Today's temperature was carried over {abs(rise):.0f} m of height by a lapse rate that was taken as "
             f"exact. Give a higher station, or set {change.called('lapse_rate_sd')}."
@@ -87,13 +87,13 @@ def _summer_temperature(normals: Normals, latitude: float | None, options: Clima
         why = ", the warmer season, since the glacier has no place on the map"
     if lacking := [MONTH_NAMES[month - 1] for month in _MONTHS[season] if np.isnan(normals.temperature[month - 1])]:
         raise InputError(
-            f"Today's climate has no temperature for {', '.join(lacking)}. Put the files of {_SPANS[season]} in one "
+            f"Today's climate has no temperature for {', '.join(lacking)}. Put the files of {_SEASONS[season]} in one "
             "folder. If the one file holds the summer's mean, put 'summer' in its name."
         )
-    monitor.note(f"Summer is {_SPANS[season]}{why}.")
-    if any(other > means[season] + _COLDER for other in means.values()):
+    monitor.note(f"Summer is {_SEASONS[season]}{why}.")
+    if any(other > means[season] + _COLD_SUMMER_MARGIN for other in means.values()):
         monitor.warn(
-            f"{_SPANS[season]} is the cold season of this climate. Check that it is of the glacier's hemisphere, the "
+            f"{_SEASONS[season]} is the cold season of this climate. Check that it is of the glacier's hemisphere, the "
             f"order of its months, and {options.called('summer_months')}."
         )
     return means[season]

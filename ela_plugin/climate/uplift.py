@@ -1,4 +1,4 @@
-"""Land that rose since a glacier's time carried its ELA up."""
+"""Correcting an ELA for the rise of the land since the glacier's time."""
 
 from __future__ import annotations
 

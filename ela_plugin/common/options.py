@@ -15,9 +15,14 @@ from typing import Any
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 
+#: Elevations (m) beyond these are mistakes. They are chosen wide.
+LOWEST_ELA, LOWEST_SHORE, HIGHEST_SUMMIT = -5000, -500, 9000
+
 
 @dataclass(frozen=True)
 class Setting:
+    """What is declared of one option. ``option`` explains the parts."""
+
     label: str
     help: str
     low: float | None = None
@@ -119,7 +124,7 @@ def borrowed(kind: type[Options], name: str) -> Any:
 
 def elevation_option(label: str, help: str) -> Any:
     """An optional elevation (m), between the lowest shore and the highest summit."""
-    return option(None, label, help, low=-500, high=9000)
+    return option(None, label, help, low=LOWEST_SHORE, high=HIGHEST_SUMMIT)
 
 
 def year_option(label: str, help: str, advanced: bool = True) -> Any:

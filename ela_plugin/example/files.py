@@ -1,4 +1,4 @@
-"""What the example folder is made of."""
+"""The files of one part of the example."""
 
 from __future__ import annotations
 

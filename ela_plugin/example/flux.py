@@ -31,7 +31,10 @@ _GATES = ((0.12, 0.23, 0.35, 0.62, 0.74, 0.87), (0.3, 0.58))
 
 @dataclass(frozen=True, eq=False)
 class FlowingGlacier:
-    """``gradient`` is in m w.e. per m. The ELA lies ``rise`` metres above the steady-state one."""
+    """The example's glacier with a known balance, thinning and flow.
+
+    ``gradient`` is in m w.e. per m. The ELA lies ``rise`` metres above the steady-state one.
+    """
 
     valley: Valley
     gradient: float = 0.007
@@ -63,7 +66,10 @@ class FlowingGlacier:
 
     @cached_property
     def velocity(self) -> tuple[Grid, Grid]:
-        """Solves div q = b − dh/dt by finite volumes, with the flow drawn to the thick ice. No gate is involved."""
+        """The surface velocity (m/a) along x and y.
+
+        Solves div q = b − dh/dt by finite volumes, with the flow drawn to the thick ice. No gate is involved.
+        """
         ice, cell = self._ice, self.valley.cell
         depth = np.maximum(self.thickness.values[ice], _THINNEST)
         surplus = (self.balance(self.valley.surface.values) / _ICE_TO_WATER - self.dhdt.values)[ice]
@@ -80,7 +86,7 @@ class FlowingGlacier:
 
     @property
     def gates(self) -> list[LineString]:
-        """Each reaches a little past both margins."""
+        """Lines across the trunk, each reaching a little past both margins."""
         lines = []
         for arm, places in zip(self.valley.arms, _GATES):
             for left, right in zip(*arm.margins(arm.length * np.array(places))):

@@ -22,7 +22,7 @@ _LENGTH, _DEPTH = 0.3, 0.55
 
 
 def todays_glacier(valley: Valley) -> tuple[BaseGeometry, Grid]:
-    """Its outline, and the terrain with it."""
+    """The outline of today's small glacier, and the terrain (m) with its ice."""
     trunk, ground = valley.arms[0], valley.terrain
     length = _LENGTH * trunk.length
 

@@ -50,7 +50,10 @@ class Arm:
         return self.max_width * scaled * np.exp(1 - scaled)
 
     def thickness(self, x: Array) -> Array:
-        """Written out here, not taken from the model, so that the example checks the model."""
+        """The ice thickness (m) at distances ``x`` (m) from the head.
+
+        Written out here, not taken from the model, so that the example checks the model.
+        """
         relief = (self.head_z - self.toe_z) / 1000
         bar = 3 * relief if relief < 0.5 else 0.005 + 1.598 * relief - 0.435 * relief**2 if relief <= 1.6 else 1.5
         along = np.linspace(0, self.length, 500)
@@ -96,7 +99,7 @@ class Arm:
 
 @dataclass(frozen=True, eq=False)
 class Valley:
-    """All coordinates are metres from the trunk's head; add ``ORIGIN`` for ``CRS``."""
+    """An invented valley with its glacier. Coordinates are metres from the trunk's head; add ``ORIGIN`` for ``CRS``."""
 
     arms: tuple[Arm, ...]
     cell: float = 20.0

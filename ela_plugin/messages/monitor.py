@@ -59,7 +59,10 @@ class Monitor:
 
 
 class Aside(Monitor):
-    """Keeps its messages to itself, and stops when ``outer`` does. Its progress fills ``span`` of the outer one's."""
+    """A monitor for side work: it keeps its messages to itself, and stops when ``outer`` does.
+
+    Its progress fills ``span`` of the outer one's.
+    """
 
     def __init__(self, outer: Monitor, span: tuple[float, float] | None = None) -> None:
         super().__init__()

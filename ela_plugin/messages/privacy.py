@@ -15,6 +15,7 @@ _SECRETS = (
 
 
 def without_secrets(text: str) -> str:
+    """``text`` without the passwords, tokens and queries of any URL or data source in it."""
     text = re.sub(r"(://[^\s?'\"`]*)\?[^\s'\"`]+", r"\1", text)
     return re.sub("|".join(_SECRETS), "", text)
 

@@ -10,7 +10,13 @@ HALF_INTERVAL = 1.96
 COMPASS_POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
+def is_known(value: float | None) -> bool:
+    """Whether a result is a finite number, and so can be stated."""
+    return value is not None and math.isfinite(value)
+
+
 def listed(items: Sequence[str], most: int = 6) -> str:
+    """The first ``most`` items, as "a, b and 3 more"."""
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
 

@@ -49,6 +49,7 @@ ELEVATION = ClimateVariable("elevation", "elev(ation)?|alt|dem")
 
 
 def bioclim_number(path: str) -> int | None:
+    """The number of the bioclimatic variable that a file is named as, if any."""
     match = _BIOCLIM.search(PurePath(path).name)
     return int(match[1]) if match else None
 
@@ -61,7 +62,7 @@ def is_collection(path: str) -> bool:
 
 
 def one_raster(path: str, variable: ClimateVariable) -> str:
-    """``path`` itself, or of a zip or a folder, one raster of the variable, from which its other months are found."""
+    """``path`` itself; or from a zip or a folder, one raster of the variable, by which its other months are found."""
     if not is_collection(path):
         return path
     path = path.removeprefix("/vsizip/")
@@ -97,7 +98,7 @@ def monthly_files(path: str) -> dict[int, str]:
     name = PurePath(path).name
     if bioclim_number(path) is not None:
         return {}
-    beside = _beside(path)
+    beside = _names_beside(path)
     best: dict[int, str] = {}
     for token in re.finditer(r"\d+|[^\W\d_]{3,}", name):
         if month_number(token[0]) is None:
@@ -126,7 +127,7 @@ def require_period(path: str, variable: ClimateVariable) -> None:
         raise InputError(f"{name} is named as one season's. Give the year's precipitation, or all twelve months.")
 
 
-def _beside(path: str) -> Sequence[str]:
+def _names_beside(path: str) -> Sequence[str]:
     """The names of the files in the same folder, which may lie in a zip."""
     if zipped := _IN_ZIP.fullmatch(path):
         folder = PurePath(zipped[2]).parent

@@ -18,28 +18,35 @@ _option = WeatherFormat.called
 _DECLARED = {"°F": r"(deg(rees?)? ?)?(f|fahrenheit)", "°C": r"(deg(rees?)? ?)?(c|celsius)"}
 #: No month's mean is colder or warmer (°C).
 _COLDEST, _WARMEST = -75.0, 42.0
+#: A month's mean in kelvin lies between these, and in 0.1 K between ten times these. All limits here are chosen.
+_LEAST_KELVIN, _MOST_KELVIN = 200, 320
+#: Whole numbers that are all above this are read in 0.1 °C, but may as well be kelvin.
+_MAYBE_KELVIN = 250
 
 
 def looks_like_kelvin(values: Array) -> bool:
-    return bool(np.nanmin(values) > 200 and np.nanmax(values) < 320)
+    return bool(np.nanmin(values) > _LEAST_KELVIN and np.nanmax(values) < _MOST_KELVIN)
 
 
 def temperature_unit(around: Array, declared: str, name: str, chosen: TemperatureUnit, monitor: Monitor) -> str:
-    """A key of ``TO_CELSIUS``, from the values ``around`` a glacier after the file's own scale and offset."""
+    """The raster's unit, as a key of ``TO_CELSIUS``: the one chosen, or declared, or that its values suggest.
+
+    ``around`` are the values near a glacier, after the file's own scale and offset.
+    """
     values = around[~np.isnan(around)]
     low, high, are_whole = values.min(), values.max(), not (values % 1).any()
     unit = TEMPERATURE_SYMBOLS.get(chosen) or next(
-        (unit for unit, as_ in _DECLARED.items() if re.fullmatch(as_, words(declared))), ""
+        (unit for unit, pattern in _DECLARED.items() if re.fullmatch(pattern, words(declared))), ""
     )
     if unit:
         return unit
-    if low > 2000 and high < 3200:
+    if low > 10 * _LEAST_KELVIN and high < 10 * _MOST_KELVIN:
         return TENTH_KELVIN
     if looks_like_kelvin(values) and (not are_whole or words(declared) in ("k", "kelvin")):
         return "kelvin"
     is_beyond_celsius = low < _COLDEST or high > _WARMEST
     if are_whole and is_beyond_celsius:
-        if low > 250:
+        if low > _MAYBE_KELVIN:
             monitor.warn(f"{name} was read in 0.1 °C. If it is in kelvin, set {_option('temperature_unit')}.")
         return "0.1 °C"
     if is_beyond_celsius:

@@ -27,10 +27,12 @@ from .grid_units import in_celsius, in_millimetres, looks_like_kelvin, temperatu
 from .months import Normals, unknown_months
 
 _BIOCLIM_BANDS = 19
-#: The cells within this distance (m) of a glacier show the unit.
-_AROUND = 10_000.0
-#: A climate cell's elevation is doubted if the DEM's cells are this many times as wide, or cover less than this share.
-_COARSER, _COVERED = 1.5, 0.9
+#: The cells within this distance (m) of a glacier show the unit. This and the limits below are chosen.
+_UNIT_RADIUS = 10_000.0
+#: A climate cell's elevation gets a warning if the DEM's cells are this many times as wide.
+_COARSEST_DEM = 1.5
+#: So it does if the DEM covers less than the first share of the cell. Under the second, it is refused.
+_WARNED_COVER, _REFUSED_COVER = 0.9, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +89,17 @@ class MonthlyRasters:
         return cls(rasters, name, f"{len(files)} files from {first} to {last}")
 
     @property
+    def is_monthly(self) -> bool:
+        return 0 not in self.rasters
+
+    @property
     def first(self) -> Raster:
         return next(iter(self.rasters.values()))
 
     def require(self, months: range | tuple[int, ...]) -> None:
         """Refuse a set of files that lacks one of ``months``."""
-        if 0 not in self.rasters and (
-            lacking := [MONTH_NAMES[each - 1] for each in months if each not in self.rasters]
-        ):
+        lacking = [MONTH_NAMES[each - 1] for each in months if each not in self.rasters]
+        if lacking and self.is_monthly:
             raise InputError(
                 f"{self.name} is named as one month of twelve, but no file beside it is named for "
                 f"{', '.join(lacking)}. Put them in one folder. If it holds a summer's mean or a year's total, put "
@@ -103,17 +108,16 @@ class MonthlyRasters:
 
     def by_month(self, values: Array) -> Array:
         """The rasters' ``values`` from January to December; NaN where a month has none."""
-        if 0 in self.rasters:
+        if not self.is_monthly:
             return np.full(12, values[0])
         months = unknown_months()
         months[np.array(list(self.rasters)) - 1] = values
         return months
 
     def cell(self, frame: LocalFrame, monitor: Monitor) -> _Cell:
-        """The one at the frame's origin, or with a warning the nearest neighbour that has data."""
-        windows = [
-            each.read(frame, (-_AROUND, -_AROUND, _AROUND, _AROUND), Aside(monitor)) for each in self.rasters.values()
-        ]
+        """The cell at the frame's origin, or with a warning the nearest neighbour that has data."""
+        bounds = -_UNIT_RADIUS, -_UNIT_RADIUS, _UNIT_RADIUS, _UNIT_RADIUS
+        windows = [each.read(frame, bounds, Aside(monitor)) for each in self.rasters.values()]
         window = windows[0]
         if any(each.shape != window.shape or not np.allclose(each.transform, window.transform) for each in windows):
             raise InputError(f"The months of {self.name} are on different grids. Clip or resample them alike.")
@@ -160,33 +164,33 @@ class ClimateGrids:
         chosen = self.layout.temperature_unit
         unit = temperature_unit(warm_cell.around, warmth.first.info.unit, warmth.name, chosen, monitor)
         temperature = in_celsius(warmth.by_month(warm_cell.values), unit, warmth.name)
-        totals = wet.by_month(wet_cell.values) / (12 if 0 in wet.rasters else 1)
+        totals = wet.by_month(wet_cell.values) / (1 if wet.is_monthly else 12)
         precipitation, symbol = in_millimetres(
             totals, wet.first.info.unit, wet.name, self.layout.precipitation_unit, monitor
         )
-        if 0 not in wet.rasters and looks_like_kelvin(wet_cell.around) and not self.layout.precipitation_unit:
+        if wet.is_monthly and looks_like_kelvin(wet_cell.around) and not self.layout.precipitation_unit:
             monitor.warn(f"Every month of {wet.name} could be a temperature in kelvin. Are the two rasters swapped?")
         if unit == TENTH_KELVIN and wet.first.info.scale == 1 and not self.layout.precipitation_unit:
             monitor.warn(
                 f"{warmth.name} has lost its scale, or never had one. If {wet.name} has too, it is in 0.1 mm, as "
                 f"CHELSA 2.1 is. Say which in {WeatherFormat.called('precipitation_unit')}."
             )
-        monitor.note(f"The temperature is from {warmth.layout}, in {unit}{_packing(warmth.first)}.")
-        monitor.note(f"The precipitation is from {wet.layout}, in {symbol}{_packing(wet.first)}.")
+        monitor.note(f"The temperature is from {warmth.layout}, in {unit}{_scale_text(warmth.first)}.")
+        monitor.note(f"The precipitation is from {wet.layout}, in {symbol}{_scale_text(wet.first)}.")
         elevation = self._elevation(frame, warm_cell.footprint, monitor)
-        return Normals(temperature, precipitation, elevation, is_monthly=0 not in {*warmth.rasters, *wet.rasters})
+        return Normals(temperature, precipitation, elevation, is_monthly=warmth.is_monthly and wet.is_monthly)
 
     def _elevation(self, frame: LocalFrame, footprint: Polygon, monitor: Monitor) -> float:
         """The DEM's mean (m) over a cell of the temperature."""
         window, name = self._dem.read(frame, footprint.bounds, Aside(monitor)), file_name(self._dem.path)
-        heights, shares = _as_stored(window), window.coverage(footprint)
+        heights, shares = _uncleaned_values(window), window.coverage(footprint)
         known = np.where(np.isnan(heights), 0.0, shares)
-        if known.sum() < 0.5 * shares.sum():
+        if known.sum() < _REFUSED_COVER * shares.sum():
             raise InputError(
                 f"{name} covers less than half of the temperature's cell at the glacier. Give the grid of elevations "
                 "that belongs to the climate."
             )
-        if known.sum() < _COVERED * shares.sum() or window.cell > _COARSER * footprint.area**0.5:
+        if known.sum() < _WARNED_COVER * shares.sum() or window.cell > _COARSEST_DEM * footprint.area**0.5:
             monitor.warn(
                 f"{name} is coarser than the temperature's cell at the glacier, or covers only part of it, so the "
                 "cell's elevation may be far off. Give the grid of elevations that belongs to the climate."
@@ -198,18 +202,18 @@ class ClimateGrids:
         return elevation
 
 
-def _as_stored(window: Window) -> Array:
+def _uncleaned_values(window: Window) -> Array:
     """The window's elevations (m) with their pits and spikes: the climate was made on them."""
     return window.values if window.flaws is None else np.where(np.isnan(window.values), window.flaws, window.values)
 
 
-def _packing(raster: Raster) -> str:
+def _scale_text(raster: Raster) -> str:
     scale, offset = raster.info.scale, raster.info.offset
     return "" if (scale, offset) == (1, 0) else f" after the file's scale of {scale:g} and offset of {offset:g}"
 
 
 def _count_bands(path: str) -> int:
-    """Up to one more than the bioclimatic variables."""
+    """The number of a raster's bands, counted up to one more than the bioclimatic variables."""
     for band in range(2, _BIOCLIM_BANDS + 2):
         try:
             backend(path).describe(path, band)

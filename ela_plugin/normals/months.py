@@ -14,7 +14,7 @@ from ..tables.weather import Weather
 from ..tables.weather.spread import DailyScatter, Periods, daily_scatters
 from ..tables.weather.steps import Steps
 
-#: A month's normal needs at least this many days that are not filled gaps.
+#: A month's normal needs at least this many days that are not filled gaps. Chosen.
 _FEWEST_DAYS = 20
 
 

@@ -18,13 +18,13 @@ from ..tables.weather.record import Place
 from .months import Normals, is_one_year_of_months, normals_of
 from .options import NormalsOptions
 
-#: The length of a climate normal (years), and the fewest years whose mean draws no warning.
+#: The length of a climate normal (years), and the fewest years whose mean draws no warning (chosen).
 _NORMAL_PERIOD, _FEWEST_YEARS = 30, 10
 _option = NormalsOptions.called
 
 
 class ClimateRecord:
-    """Tables or NetCDF files, read as ``ela:massbalance`` reads its weather."""
+    """Today's climate in tables or NetCDF files, read as ``ela:massbalance`` reads its weather."""
 
     def __init__(
         self,
@@ -56,6 +56,7 @@ class ClimateRecord:
         return replace(normals, elevation=stated)
 
     def _chosen_days(self, weather: Weather, monitor: Monitor) -> Mask | None:
+        """The days that the normals are the means of; None if the weather is normals already."""
         if is_one_year_of_months(weather):
             monitor.note("The twelve months were taken for today's normals.")
             return None
@@ -79,6 +80,6 @@ class ClimateRecord:
 
 
 def _pass_on_messages(reading: Monitor, monitor: Monitor) -> None:
-    """All but the note on how days were made from months, which their means do not depend on."""
+    """Pass on all messages but the note on how days were made from months, which normals do not depend on."""
     reading.notes = [each for each in reading.notes if kind_of(each) != DAYS_FROM_MONTHS]
     monitor.adopt(reading)

@@ -72,7 +72,7 @@ class GlacierSection:
 
 @dataclass(frozen=True)
 class Report:
-    """``headline`` names the labels of the values that the summary table shows. All text is plain."""
+    """All that the usual report shows, as plain text. ``headline`` names the values in its summary table."""
 
     title: str
     sections: Sequence[GlacierSection]
@@ -121,7 +121,7 @@ def figure(picture: Picture, lead: str = "", link: str = "") -> str:
 
 
 def table(listing: Listing, style: str = "", text_columns: Collection[str] = ()) -> str:
-    """Columns are set as numbers, but for the first and those that ``text_columns`` name."""
+    """The HTML of a table. Columns are set as numbers, but for the first and those that ``text_columns`` name."""
     kinds = [' class="text"' * (name in text_columns) for name in listing.header]
     rows = [_cells("th", listing.header, kinds), *(_cells("td", row, kinds) for row in listing.rows)]
     content = f"<caption>{escape(listing.caption)}</caption>" + "".join(f"<tr>{row}</tr>" for row in rows)

@@ -34,7 +34,7 @@ _one_at_a_time = threading.Lock()
 
 
 def picture(draw: Callable[[Figure], None], caption: str, height: float = 4.0) -> Picture:
-    """Let ``draw`` fill a page-wide figure ``height`` inches tall."""
+    """A page-wide figure, ``height`` inches tall, as ``draw`` fills it."""
     with _one_at_a_time:  # matplotlib's text layout is not thread-safe.
         figure = Figure(figsize=(_WIDTH, height), constrained_layout=True)
         draw(figure)
@@ -69,7 +69,7 @@ def colour_bar(axes: Axes, colours: ScalarMappable, label: str, **placement: Any
 
 
 def draw_shape(axes: Axes, geometry: BaseGeometry, colour: str, width: float = 1.0, **style: Any) -> None:
-    """The lines, or the edges of the polygons, of ``geometry``."""
+    """Draw the lines, or the edges of the polygons, of ``geometry``."""
     axes.add_collection(LineCollection(paths(geometry), colors=colour, linewidths=width, **style))
 
 

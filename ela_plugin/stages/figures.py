@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..hypsometry.calibrated import HALF_INTERVAL
+from ..messages.wording import HALF_INTERVAL
 from ..report.document import Picture
 from ..report.drawing import BROWN, FONT_SIZE, GREY, INK, label_axes, legend, literal, picture
 from .maps import MapSheet, add_stage_legend, stage_title

@@ -26,8 +26,7 @@ def describe_reference(study: Study) -> str:
     """What the study's changes count from, in words."""
     options = study.settings.change
     if options.reference_ela is not None:
-        error = f" ± {options.reference_sd:g} (1 sd)" if options.reference_sd else ""
-        return f"a reference ELA of {options.reference_ela:g}{error} m"
+        return f"a reference ELA of {_with_sd(options.reference_ela, options.reference_sd)} m"
     return "today's glaciers" if study.today else "the valley's youngest stage"
 
 
@@ -136,7 +135,7 @@ def _elas(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
     else:
         is_own = calibration.cal_ratio is not None
         source = "as given" if is_own else f"{REGIONAL_RATIOS[calibration.cal_region][0]}; Rea 2009"
-        yield f"The ratio is {ratio:g}{f' ± {ratio_sd:g} (1 sd)' if ratio_sd else ''} ({source})."
+        yield f"The ratio is {_with_sd(ratio, ratio_sd)} ({source})."
         yield from [CitedWork("REA")] * (not is_own)
     yield (
         "Its error holds the method's scatter about observed ELAs (WGMS), and the errors of the surface and of a "
@@ -164,13 +163,12 @@ def _changes(study: Study) -> Iterator[str]:
             "errors of its settings are shared too. All others are taken as independent."
         )
     if uplift.uplift_rate or uplift.uplift_rate_sd:
-        error = f" ± {uplift.uplift_rate_sd:g} (1 sd)" if uplift.uplift_rate_sd else ""
-        yield f"Uplift of {uplift.uplift_rate:g}{error} mm/a was taken off the changes, but not off the ELAs."
+        rate = _with_sd(uplift.uplift_rate, uplift.uplift_rate_sd)
+        yield f"Uplift of {rate} mm/a was taken off the changes, but not off the ELAs."
     else:
         yield "No correction was made for uplift."
-    error = f" ± {change.lapse_rate_sd:g} (1 sd)" if change.lapse_rate_sd else ""
-    exact = "" if error else ", taken as exact"
-    yield f"Temperature changes use a lapse rate of {change.lapse_rate:g}{error} K/km{exact}."
+    exact = "" if change.lapse_rate_sd else ", taken as exact"
+    yield f"Temperature changes use a lapse rate of {_with_sd(change.lapse_rate, change.lapse_rate_sd)} K/km{exact}."
 
 
 def _limits(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
@@ -182,6 +180,10 @@ def _limits(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
         yield "Any ice in the DEM counted as bed, so volumes leave it out, and surfaces over it may be too high."
     if any(not each.is_named for each in solved):
         yield "Numbered stages count outwards from the innermost in each valley, and do not correlate valleys."
+
+
+def _with_sd(value: float, sd: float | None) -> str:
+    return f"{value:g} ± {sd:g} (1 sd)" if sd else f"{value:g}"
 
 
 def _count(number: int, noun: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..hypsometry.calibrated import HALF_INTERVAL
+from ..messages.wording import HALF_INTERVAL, is_known
 from ..report.document import Listing
 from ..tables.spreadsheets import as_text
 from .sketches import ReportedGlacier
@@ -47,22 +47,18 @@ def as_csv(numbers: Mapping[ReportedGlacier, int]) -> bytes:
 def _cell(value: Any, digits: int | None = None) -> str:
     if isinstance(value, str):
         return as_text(value)
-    return f"{value:.{digits or 0}f}" if _is_known(value) else ""
-
-
-def _is_known(value: float | None) -> bool:
-    return value is not None and math.isfinite(value)
+    return f"{value:.{digits or 0}f}" if is_known(value) else ""
 
 
 def _rounded(value: float | None, digits: int = 0) -> str:
     return (
-        f"{round(value, digits) + 0:.{digits}f}".replace("-", "−") if value is not None and _is_known(value) else _NONE
+        f"{round(value, digits) + 0:.{digits}f}".replace("-", "−") if value is not None and is_known(value) else _NONE
     )
 
 
 def _with_interval(value: float | None, sd: float | None, digits: int = 0) -> str:
     """As "120 ± 39": the value, and half the 95 % interval that ``sd`` gives."""
-    is_spread = _is_known(value) and _is_known(sd)
+    is_spread = is_known(value) and is_known(sd)
     return _rounded(value, digits) + (f" ± {_rounded(HALF_INTERVAL * sd, digits)}" if sd and is_spread else "")
 
 
@@ -71,7 +67,7 @@ def _significant(value: float | None, figures: int, *interval: float | None) -> 
     if not value:
         return _NONE
     digits = max(figures - 1 - math.floor(math.log10(value)), 0)
-    ends = "–".join(_rounded(end, digits) for end in interval) if all(map(_is_known, interval)) else ""
+    ends = "–".join(_rounded(end, digits) for end in interval) if all(map(is_known, interval)) else ""
     return _rounded(value, digits) + (f" ({ends})" if ends else "")
 
 
@@ -150,7 +146,7 @@ def stage_table(solved: Sequence[ReportedGlacier], stages: Sequence[str]) -> Lis
 
 def _mean_and_scatter(glaciers: Sequence[Mapping[str, Any]], name: str, digits: int = 0) -> str:
     """As "2450 (60)": the mean of a field weighted by area, and its standard deviation among the glaciers."""
-    known = [(each[name], each["area_km2"]) for each in glaciers if _is_known(each.get(name))]
+    known = [(each[name], each["area_km2"]) for each in glaciers if is_known(each.get(name))]
     if not known:
         return _NONE
     values, areas = np.array(known).T

@@ -11,7 +11,7 @@ from ..common.arrays import Array
 
 
 class TrendForm(Enum):
-    """The value is the number of terms. A line is a plane that is level across the range."""
+    """The shape of a trend, with its number of terms. A line is a plane that is level across the range."""
 
     LINE = 2
     PLANE = 3
@@ -34,7 +34,7 @@ class RangeAxes:
         return cls(centre, directions, np.maximum(sizes / np.sqrt(len(xy)), 1e-6))
 
     def terms(self, xy: Array, form: TrendForm) -> Array:
-        """``[..., term]`` at the places ``xy[..., 2]``, in units of the spreads."""
+        """The trend's terms ``[..., term]`` at the places ``xy[..., 2]``, in units of the spreads."""
         along, across = np.moveaxis((xy - self.centre) @ self.directions.T / self.spreads, -1, 0)
         return np.stack([np.ones_like(along), along, across, along**2, along * across, across**2][: form.value], -1)
 

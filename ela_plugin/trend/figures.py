@@ -15,7 +15,7 @@ from .result import Trend
 
 _MAP_CELLS = 30_000
 #: With more glaciers, marks are small and have no error bars.
-_MANY = 150
+_MANY_GLACIERS = 150
 
 
 def trend_picture(trend: Trend, group: str = "") -> Picture:
@@ -50,7 +50,7 @@ def _draw_map(axes: Axes, trend: Trend) -> None:
         axes.clabel(contours, fmt="%g", fontsize=FONT_SIZE - 1, colors=INK)
     draw_shape(axes, trend.extent, GREY, 0.6, linestyles="dotted")
     residuals = trend.regression.residuals
-    limit, size = max(float(np.abs(residuals).max()), 1.0), 12 if len(residuals) > _MANY else 40
+    limit, size = max(float(np.abs(residuals).max()), 1.0), 12 if len(residuals) > _MANY_GLACIERS else 40
     marks = axes.scatter(
         *trend.xy.T, size, residuals, cmap="RdBu_r", vmin=-limit, vmax=limit, edgecolors=INK, linewidths=0.4, zorder=3
     )
@@ -68,7 +68,7 @@ def _draw_section(axes: Axes, trend: Trend) -> None:
     axes.fill_between(line / 1000, ela - summary.k_95 * sd, ela + summary.k_95 * sd, color=BLUE, alpha=0.15, lw=0)
     text = f"{summary.gradient:.1f} m/km (95 %: {summary.grad_lo:.1f} to {summary.grad_hi:.1f})".replace("-", "−")
     axes.plot(line / 1000, ela, color=BLUE, label=text)
-    is_crowded = len(along) > _MANY
+    is_crowded = len(along) > _MANY_GLACIERS
     bars = None if is_crowded or not trend.own_sds.any() else HALF_INTERVAL * trend.own_sds
     axes.errorbar(along / 1000, trend.elas, bars, fmt="o", color=INK, ms=2 if is_crowded else 4, elinewidth=0.6)
     label_axes(

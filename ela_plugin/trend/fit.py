@@ -20,20 +20,21 @@ from .options import TrendOptions, TrendOrder
 from .regression import Regression, regress
 from .result import SIGNIFICANCE, Trend
 
+# The limits are chosen.
 #: The fewest glaciers for a plane and a quadratic: two, and four, more than their terms.
 _FEWEST_FOR_PLANE, _FEWEST_FOR_QUADRATIC = 5, 10
 #: Glaciers within about this distance (m) are at one place.
-_ONE_PLACE = 100.0
+_SAME_PLACE_DISTANCE = 100.0
 #: Glaciers lie on a line if their spread across it is less than this share of that along it.
-_NARROW = 0.05
+_LINE_SPREAD_SHARE = 0.05
 #: Places that make a quadratic's terms more alike than this, such as a ring or two rows, do not fix it.
 _WORST_CONDITION = 50.0
 #: The default reach of the map, as a share of the glaciers' extent, and its least (m).
 _REACH_SHARE, _LEAST_REACH = 0.1, 1000.0
 #: Any map reaches this share of the extent, so that a row of glaciers has cells.
-_RIM = 0.005
+_RIM_SHARE = 0.005
 #: Beyond this extent (m), one flat frame distorts distances by more than half a per cent.
-_WIDEST = 2_000_000.0
+_WIDEST_SPAN = 2_000_000.0
 
 
 def fit_trend(
@@ -45,12 +46,12 @@ def fit_trend(
     """
     _require_enough(len(elas))
     frame, xy, hull = _centroids_in_frame(shapes, monitor)
-    places = len(np.unique(np.round(xy / _ONE_PLACE), axis=0))
+    places = len(np.unique(np.round(xy / _SAME_PLACE_DISTANCE), axis=0))
     _require_enough(places)
     span = float(np.hypot(*np.ptp(vertices(hull), axis=0)))
-    if span > _WIDEST:
+    if span > _WIDEST_SPAN:
         raise InputError(
-            f"The glaciers span {span / 1000:,.0f} km; the limit is {_WIDEST / 1000:,.0f}. Fit each range alone."
+            f"The glaciers span {span / 1000:,.0f} km; the limit is {_WIDEST_SPAN / 1000:,.0f}. Fit each range alone."
         )
     axes, values = RangeAxes.of(xy), np.array([each.value for each in elas], float)
     own_sds, shared_sd = _own_and_shared_errors(elas, options, monitor)
@@ -59,7 +60,7 @@ def fit_trend(
         return regress(axes.terms(xy, form), values, own_sds)
 
     form = TrendForm.PLANE
-    if axes.spreads[1] < _NARROW * axes.spreads[0]:
+    if axes.spreads[1] < _LINE_SPREAD_SHARE * axes.spreads[0]:
         form = TrendForm.LINE
         monitor.warn(
             "The glaciers lie on a line, which fixes no plane. The gradient is that along the line, and the true one "
@@ -75,9 +76,10 @@ def fit_trend(
         else:
             form, reason = TrendForm.QUADRATIC, ""
         if reason:
-            tell = monitor.warn if options.order is TrendOrder.QUADRATIC else monitor.note
-            tell(f"A quadratic was declined, since {reason}. The trend is a plane.")
-    reach = max(_REACH_SHARE * span, _LEAST_REACH) if options.reach is None else max(1000 * options.reach, _RIM * span)
+            report = monitor.warn if options.order is TrendOrder.QUADRATIC else monitor.note
+            report(f"A quadratic was declined, since {reason}. The trend is a plane.")
+    usual_reach = max(_REACH_SHARE * span, _LEAST_REACH)
+    reach = usual_reach if options.reach is None else max(1000 * options.reach, _RIM_SHARE * span)
     trend = Trend(frame, xy, values, own_sds, shared_sd, hull.buffer(reach), axes, form, fitted(form))
     if trend.summary.p_value > SIGNIFICANCE:
         monitor.note(f"The trend is not significant (p = {trend.summary.p_value:.2f}): the ELA may well be level.")
@@ -107,11 +109,11 @@ def _centroids_in_frame(shapes: Sequence[Shape], monitor: Monitor) -> tuple[Loca
     x, y = np.mean(centroids, axis=0)
     frame = LocalFrame(*rough.xy_to(x, y, WGS84).tolist())
 
-    def moved(xy: Array) -> Array:
+    def in_frame(xy: Array) -> Array:
         lon, lat = rough.xy_to(xy[:, 0], xy[:, 1], WGS84)
         return frame.xy_from(lon, lat, WGS84).T
 
-    return frame, moved(np.array(centroids)), MultiPoint(moved(np.concatenate(corners)).tolist()).convex_hull
+    return frame, in_frame(np.array(centroids)), MultiPoint(in_frame(np.concatenate(corners)).tolist()).convex_hull
 
 
 def _own_and_shared_errors(elas: Sequence[Ela], options: TrendOptions, monitor: Monitor) -> tuple[Array, float]:

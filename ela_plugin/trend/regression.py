@@ -68,7 +68,7 @@ class Regression:
 def regress(terms: Array, values: Array, sds: Array) -> Regression:
     """The weighted fit of ``values``, with any scatter beyond their ``sds`` (Paule & Mandel 1982).
 
-    ``terms`` is ``[value, term]``. The scatter is Paule & Mandel's (1982): it makes the reduced chi-square 1.
+    ``terms`` is ``[value, term]``. The scatter is that which makes the reduced chi-square 1.
     """
 
     def fitted(scatter: float) -> Regression:

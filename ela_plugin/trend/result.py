@@ -13,7 +13,7 @@ from ..geo.frame import WGS84, LocalFrame
 from .axes import RangeAxes, TrendForm
 from .regression import Regression
 
-#: A trend or a curvature is significant if chance would give it less often than this.
+#: A trend or a curvature is significant if chance would give it less often than this: the usual level.
 SIGNIFICANCE = 0.05
 
 
@@ -112,6 +112,7 @@ class Trend:
         )
 
     def _gradient(self) -> dict[str, float]:
+        """The gradient (m/km) and its direction (degrees) at the centre, with their errors, by field."""
         fit, matrix = self.regression, self.axes.to_gradient(self.form)
         rise, covariance = matrix @ fit.coefficients, matrix @ fit.covariance @ matrix.T
         size, azimuth = float(np.hypot(*rise)), float(np.arctan2(*rise))

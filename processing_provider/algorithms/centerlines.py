@@ -49,13 +49,9 @@ class Centerlines(ElaAlgorithm):
         return [
             parameters.dem(help="The ice surface or the ground, in any CRS. Above a moraine it must cover the valley."),
             parameters.outlines("One polygon feature for each glacier. Give these or moraines.", optional=True),
-            parameters.vector(
-                "MORAINES",
-                "Terminal moraines",
+            parameters.moraines(
                 "One line or polygon feature across the valley for each glacier. Used only without outlines.",
-                Geometry.LINE,
-                Geometry.POLYGON,
-                optional=True,
+                "Terminal moraines",
             ),
             parameters.thickness(),
             parameters.id_field(),

@@ -18,14 +18,7 @@ from ..framework.run import Run
 
 OUTPUT = fields.glacier_output(
     "ELA change",
-    (
-        Field("d_ela", "ELA less the reference's", "m", header="ΔELA"),
-        Field("d_ela_sd", "ELA change, standard deviation", "m", header="ΔELA, 1 sd"),
-        Field("d_temp", "Temperature change at unchanged precipitation", "K", digits=2, header="ΔT"),
-        fields.D_TEMP_SD,
-        Field("ref_ela", "Reference ELA", "m"),
-        Field("ref_id", "Reference glaciers", kind=str),
-    ),
+    (Field("d_ela", "ELA less the reference's", "m", header="ΔELA"), *fields.AGAINST_REFERENCE),
     geometry=Geometry.ANY,
     answers=(Answer("ΔELA", "d_ela", ("d_ela_sd",)),),
 )
@@ -58,7 +51,7 @@ class ElaChange(ElaAlgorithm):
         from ...ela_plugin.climate.pairing import References, Result
         from ..reading.layers import optional_features, read_features
         from ..reading.result_layers import ela_fields, read_results
-        from ..reading.subjects import Subject, Subjects
+        from ..reading.subjects import subjects_of_rows
         from ..writing.batch import solve_all
         from ..writing.solving import Solution
 
@@ -72,8 +65,7 @@ class ElaChange(ElaAlgorithm):
 
         def solve(glacier: Result, monitor: Monitor) -> Solution:
             ela = glacier.require_ela(field)
-            if glacier.has_warning:
-                monitor.warn("Its ELA has a warning; see the input's message.")
+            glacier.pass_on_warning(monitor)
             if options.reference_ela is None:
                 reference, ids = references.of(glacier, monitor)
             else:
@@ -86,6 +78,5 @@ class ElaChange(ElaAlgorithm):
             change = ela_change(ela, reference, options)
             return Solution({**asdict(change), "ref_ela": reference.value, "ref_id": ", ".join(ids) or None})
 
-        rows = zip(read_results(run, source, field), source.attributes, source.layer.geometries)
-        subjects = [Subject(glacier.id, glacier, attributes, geometry) for glacier, attributes, geometry in rows]
-        return solve_all(run, Subjects(subjects, source.fields, source.crs, source), solve)
+        glaciers = read_results(run, source, field)
+        return solve_all(run, subjects_of_rows(source, (each.id for each in glaciers), glaciers), solve)

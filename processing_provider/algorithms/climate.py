@@ -17,8 +17,7 @@ from ..framework.base import ElaAlgorithm
 from ..framework.declaration import Group
 from ..framework.outputs import Field, Geometry, Output, ReportOutput
 from ..framework.run import Run
-from .filled_report import FilledReport
-from .todays_climate import WEATHER_FILTER, TakesZippedRasters, raster_inputs, read_climate_rasters
+from .todays_climate import TakesZippedRasters, raster_inputs, read_climate_rasters, weather_file
 
 if TYPE_CHECKING:
     from ...ela_plugin.climate.difference import Ela
@@ -81,6 +80,7 @@ REPORT = ReportOutput(
     "One HTML file with a statement of the cooling, each glacier on the two relations, and its curve.",
     ("ela_used", "t_ela", "p_1992", "p_1992_sd", "p_2018", "p_2018_sd", "ref_ela", "now_sd", "d_temp", "d_temp_sd"),
     (citations.OHMURA_1992, citations.OHMURA_2018),
+    only_filled=True,
 )
 _FIELD_HELP = "By default the calibrated ELA, 'ela_cal', or else the ELA of the algorithm that wrote the layer."
 #: The settings of the weather's format that have no bearing on monthly means.
@@ -96,13 +96,25 @@ class ClimateAtEla(TakesZippedRasters, ElaAlgorithm):
         "chelsa",
     )  # fmt: skip
     OPTIONS = (ClimateOptions, ChangeOptions, NormalsOptions)
+    RARELY_USED = ("MORE_NORMALS",)
     OUTPUTS = (OUTPUT, CURVE, REPORT)
 
     def inputs(self) -> list[parameters.Parameter]:
         return [
             parameters.vector("INPUT", "ELAs", "A result layer, or any layer or table with ELAs.", Geometry.ANY),
             parameters.field("ELA_FIELD", "ELA field", _FIELD_HELP, "INPUT"),
-            *_normals_inputs(),
+            weather_file(
+                "NORMALS",
+                "Today's monthly normals, or weather",
+                "A table of twelve months' temperature and precipitation, or any weather that 'ELA from weather' "
+                "reads. They give today's ELA where no glacier is left.",
+            ),
+            parameters.tables(
+                "MORE_NORMALS",
+                "Further files of today's climate",
+                "Other variables, other years, or the elevations of a grid.",
+            ),
+            parameters.for_option(NormalsOptions, "normals_elevation"),
             *raster_inputs(takes_seasons=True),
             *(parameters.for_option(ClimateOptions, name) for name in ("precip_factor", "precip_sd")),
             *(parameters.for_option(ClimateOptions, name) for name in ("summer_temp", "temp_elevation", "temp_sd")),
@@ -128,7 +140,7 @@ class ClimateAtEla(TakesZippedRasters, ElaAlgorithm):
         from ...ela_plugin.climate.statement import cooling_exhibits
         from ..reading.layers import optional_features, read_features
         from ..reading.result_layers import calibrated_fields, read_results
-        from ..reading.subjects import Subject, Subjects
+        from ..reading.subjects import subjects_of_rows
         from ..writing.batch import Batch
         from ..writing.solving import Row, Solution
 
@@ -142,15 +154,14 @@ class ClimateAtEla(TakesZippedRasters, ElaAlgorithm):
         todays = read_results(run, other, other_field[0]) if other else []
         references = run.call(lambda monitor: References(todays, change.match, monitor))
         summers = source.numbers(run.text("TEMP_FIELD")) if run.given("TEMP_FIELD") else [None] * len(source.ids)
-        wants_report = run.wants("REPORT")
+        wants_report, has_stages = run.wants("REPORT"), source.has("stage")
         if wants_report:
             from ...ela_plugin.climate.summer_figures import climate_picture
 
         def solve(item: tuple[Result, float | None], monitor: Monitor) -> Solution:
             glacier, summer = item
             ela = glacier.require_ela(field)
-            if glacier.has_warning:
-                monitor.warn("Its ELA has a warning; see the input's message.")
+            glacier.pass_on_warning(monitor)
             own = options if summer is None or math.isnan(summer) else replace(options, summer_temp=summer)
             reference = _measured_ela(references, glacier, todays_climate is not None, monitor) if todays else None
             place = glacier.place
@@ -161,39 +172,19 @@ class ClimateAtEla(TakesZippedRasters, ElaAlgorithm):
                 {"ela_used": ela.value, "ela_field": field, **_values(climate)},
                 rows={"CURVE": [Row(asdict(point)) for point in climate.curve]},
                 exhibits=[climate_picture(climate, own)] if wants_report else [],
-                extra=climate,
+                extra=(glacier.date if has_stages else "", climate),
             )
 
-        rows = zip(read_results(run, source, field), summers, source.attributes, source.layer.geometries)
-        subjects = [Subject(each.id, (each, summer), attributes, shape) for each, summer, attributes, shape in rows]
+        glaciers = read_results(run, source, field)
         by_stage: dict[str, list[Climate]] = {}
-        with Batch(run, Subjects(subjects, source.fields, source.crs, source), FilledReport(run)) as batch:
-            for subject, solution in batch.solve(solve):
-                by_stage.setdefault(subject.item[0].date if source.has("stage") else "", []).append(solution.extra)
+        with Batch(run, subjects_of_rows(source, (each.id for each in glaciers), zip(glaciers, summers))) as batch:
+            for stage, climate in batch.solve(solve):
+                by_stage.setdefault(stage, []).append(climate)
             return batch.finish(cooling_exhibits(by_stage, options, change) if wants_report else ())
 
 
-def _normals_inputs() -> list[parameters.Parameter]:
-    normals = parameters.table(
-        "NORMALS",
-        "Today's monthly normals, or weather",
-        "A table of twelve months' temperature and precipitation, or any weather that 'ELA from weather' reads. "
-        "They give today's ELA where no glacier is left.",
-        optional=True,
-    )
-    normals.setFileFilter(WEATHER_FILTER)
-    more = parameters.tables(
-        "MORE_NORMALS", "Further files of today's climate", "Other variables, other years, or the elevations of a grid."
-    )
-    return [
-        normals,
-        parameters.explained(more, more.help(), advanced=True),
-        parameters.for_option(NormalsOptions, "normals_elevation"),
-    ]
-
-
 def _format_inputs() -> list[parameters.Parameter]:
-    """All are optional, or models that were saved without them would be invalid."""
+    """The parameters of the weather's format. All are optional, or models saved without them would be invalid."""
     formats = [
         parameters.for_option(WeatherFormat, name)
         for name, _, _ in WeatherFormat.settings()
@@ -218,7 +209,7 @@ def _read_todays_climate(run: Run) -> ClimateRecord | ClimateGrids | None:
 
 
 def _measured_ela(references: References, glacier: Result, has_climate: bool, monitor: Monitor) -> Ela | None:
-    """None where no glacier of today goes with it, and today's climate can stand in."""
+    """The ELA (m) of today's glaciers that go with it; None if there are none, and today's climate stands in."""
     from ...ela_plugin.climate.pairing import UnpairedError
 
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterExtent, QgsProcessingParameterNumber
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterExtent, QgsProcessingParameterNumber
 
 from ...ela_plugin.hypsometry.options import Calibration, Ratios
 from ...ela_plugin.iceflow.options import GlaciationOptions
@@ -63,7 +63,6 @@ class Glaciate(ElaAlgorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from qgis.core import QgsCoordinateReferenceSystem
         from shapely.geometry import box
 
         from ...ela_plugin.api.former import glaciate
@@ -73,12 +72,8 @@ class Glaciate(ElaAlgorithm):
         from ..writing.rasters import RasterSinks
         from ..writing.solving import Solution
 
-        dem, today, options, ratios = (
-            open_dem(run),
-            open_thickness(run),
-            run.options(GlaciationOptions),
-            run.options(Ratios),
-        )
+        dem, today = open_dem(run), open_thickness(run)
+        options, ratios = run.options(GlaciationOptions), run.options(Ratios)
         if run.given("TARGET_ELA") == run.given("ELA_SURFACE"):
             raise InputError("Give either 'ELA (m)' (TARGET_ELA) or 'ELA raster' (ELA_SURFACE), and not both.")
         ela: float | Raster
@@ -122,7 +117,7 @@ class Glaciate(ElaAlgorithm):
                 monitor.adopt(glacier.messages)
                 if wants_rasters:
                     surface, thickness = surface_and_thickness(glacier.body, found.frame, dem, today, monitor)
-                    rasters.add(SURFACE=surface, ICE_THICKNESS=thickness)
+                    rasters.add({"SURFACE": surface, "ICE_THICKNESS": thickness})
                 rows = {"CONTOURS": ice_layers.contour_rows(glacier.body, interval) if wants_contours else []}
                 return Solution(
                     {**asdict(glacier.summary), **asdict(glacier.elas), **asdict(glacier.calibrated)},

@@ -87,13 +87,13 @@ class Hypsometric(ElaAlgorithm):
 
         dem, calibration, ratios = open_dem(run), run.options(Calibration), run.options(Ratios)
         band_height = run.options(HypsometryOptions).band_height
-        wants_lines, wants_report = run.wants("ELA_LINES"), run.wants("REPORT")
+        wants_report = run.wants("REPORT")
         if wants_report:
             from ...ela_plugin.hypsometry.figures import sweep_picture
 
-        solve = partial(_solve, dem, calibration, ratios, band_height, wants_lines, wants_report)
+        solve = partial(_solve, dem, calibration, ratios, band_height, run.wanted())
         with Batch(run, read_sites(run)) as batch:
-            swept = [solution.extra for _, solution in batch.solve(solve, run.workers())]
+            swept = batch.solve(solve, run.workers())
             sweeps = run.call(lambda monitor: osmaston_sweep(swept, monitor)) if run.wants("SWEEP") else []
             batch.add_rows("SWEEP", [row for sweep in sweeps for row in _sweep_rows(sweep)])
             return batch.finish([run.call(lambda _: sweep_picture(sweeps))] if sweeps and wants_report else [])
@@ -104,8 +104,7 @@ def _solve(
     calibration: Calibration,
     ratios: Ratios,
     band_height: float,
-    wants_lines: bool,
-    wants_report: bool,
+    wanted: set[str],
     site: Site,
     monitor: Monitor,
 ) -> Solution:
@@ -113,14 +112,14 @@ def _solve(
     from ...ela_plugin.hypsometry.surface import measure_checked_surface, sweep_elas
     from ..writing.solving import Row, Solution
 
-    if wants_report:
+    if "REPORT" in wanted:
         from ...ela_plugin.hypsometry.figures import surface_picture
 
     glacier = site.localise(monitor)
     surface = measure_checked_surface(glacier, dem, monitor)
     curve, elas = surface.hypsometry, surface.hypsometry.elas(ratios)
     calibrated = calibrated_ela(curve, calibration, monitor)
-    lines = ela_rows(elas, calibrated, surface.contour) if wants_lines else []
+    lines = ela_rows(elas, calibrated, surface.contour) if "ELA_LINES" in wanted else []
     return Solution(
         {
             **asdict(calibrated),
@@ -131,7 +130,7 @@ def _solve(
         },
         glacier.frame,
         rows={"ELA_LINES": lines, "HYPSOMETRY": [Row(band) for band in _bands(curve, band_height)]},
-        exhibits=[surface_picture(surface, calibrated, elas, band_height)] if wants_report else [],
+        exhibits=[surface_picture(surface, calibrated, elas, band_height)] if "REPORT" in wanted else [],
         extra=sweep_elas(curve),
     )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,9 @@ from ..framework.outputs import Field, Geometry, Output, RasterOutput, Style
 if TYPE_CHECKING:
     from ...ela_plugin.hypsometry.calibrated import CalibratedEla
     from ...ela_plugin.hypsometry.curve import ComparisonElas
+    from ...ela_plugin.icefield.outlet import OutletIce
     from ...ela_plugin.reconstruction.body import Body
+    from ...ela_plugin.reconstruction.result import Reconstruction
     from ..writing.solving import Row
 
 METHOD = Field("method", "Method", kind=str)
@@ -75,6 +77,14 @@ def ela_rows(elas: ComparisonElas, calibrated: CalibratedEla, contour: Callable[
         Row({"method": name.removeprefix("ela_"), "ela": ela}, contour(ela))
         for name, ela in {**asdict(elas), "ela_cal": calibrated.ela_cal}.items()
     ]
+
+
+def line_rows(ice: Reconstruction | OutletIce, interval: float | None, wanted: Collection[str]) -> dict[str, list[Row]]:
+    """The rows of ``CONTOURS`` and ``ELA_LINES``, where those are ``wanted``."""
+    return {
+        "CONTOURS": contour_rows(ice.body, interval) if "CONTOURS" in wanted else [],
+        "ELA_LINES": ela_rows(ice.elas, ice.calibrated, ice.body.contour) if "ELA_LINES" in wanted else [],
+    }
 
 
 def contour_rows(body: Body, interval: float | None) -> list[Row]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import partial
@@ -66,7 +65,6 @@ class IceThickness(ElaAlgorithm):
         from ...ela_plugin.thickness.complexes import find_complexes
         from ..reading.layers import open_dem
         from ..reading.subjects import read_sites
-        from ..writing.batch import Batch
         from ..writing.rasters import RasterSinks
 
         dem, options = open_dem(run), run.options(GlabTopOptions)
@@ -78,18 +76,13 @@ class IceThickness(ElaAlgorithm):
             )
             place = {site: number for number, site in enumerate(sites)}
             groups = [[place[site] for site in members] for members in complexes]
-            with Batch(run, subjects) as batch:
-                solve = partial(_solve_complex, dem, options)
-                deque(
-                    batch.solve_groups(solve, groups, lambda patches: rasters.add(**patches), run.workers()), maxlen=0
-                )
-                return rasters.finish(batch)
+            return rasters.solve_groups(subjects, partial(_solve_complex, dem, options), groups)
 
 
 def _solve_complex(
     dem: Raster, options: GlabTopOptions, sites: Sequence[Site], monitor: Monitor
 ) -> tuple[Solve[Site], dict[str, Patch] | None]:
-    """One complex at a time, so that memory follows the largest."""
+    """Model the ice of one complex of touching glaciers. Returns what gives each its row, and the rasters' cells."""
     from ...ela_plugin.thickness.inventory import solve_complex
     from ..writing.solving import Solution
 

@@ -20,7 +20,7 @@ from ..framework.run import Run
 
 
 class TodaysIceIfAny(ElaAlgorithm):
-    """A model cannot skip a step and then go on, so this step holds the two that a valley without ice must skip."""
+    """Runs ``hypsometric`` and ``preparebed`` where there is ice. A model cannot skip a step and then go on."""
 
     ID = "today"
     TITLE = "Bed and today's ELAs, with or without ice (for models)"

@@ -36,8 +36,11 @@ class DrawingStep:
     result: DrawnGlaciers | None = None
 
 
-class Conversation:
-    """Calls ``changed`` whenever there is something new to show. Results are kept, so undo and redo need no run."""
+class DrawingSession:
+    """The steps of drawing on one DEM. It calls ``changed`` whenever there is something new to show.
+
+    Results are kept, so undo and redo need no run.
+    """
 
     def __init__(self, dem: QgsRasterLayer, crs: QgsCoordinateReferenceSystem, changed: Callable[[], None]) -> None:
         self._dem_id, self._crs, self._changed = dem.id(), crs, changed
@@ -56,7 +59,7 @@ class Conversation:
 
     @property
     def is_open(self) -> bool:
-        """False once the user has removed its DEM or its group."""
+        """Whether the user has kept its DEM and its group."""
         return self.dem is not None and (not self.can_undo or self._group.node() is not None)
 
     @property
@@ -65,7 +68,7 @@ class Conversation:
 
     @property
     def earlier_result(self) -> DrawnGlaciers | None:
-        """That of the step before."""
+        """The result of the step before."""
         return self._steps[self._at - 1].result if self._at else None
 
     @property
@@ -82,7 +85,7 @@ class Conversation:
         earlier = self._steps[self._at].strokes
         self._step_to((*earlier, new_stroke(kind, geometry, earlier, self._group.layers().get("OUTPUT"))))
 
-    def take_up(self, node: QgsLayerTreeGroup) -> None:
+    def resume(self, node: QgsLayerTreeGroup) -> None:
         """Begin with the evidence of an earlier group, and in its layers."""
         self._group.adopt(node)
         if strokes := read_evidence(self._group.layers()):
@@ -101,7 +104,7 @@ class Conversation:
         self._go_to(next((at for at in range(self._at, 0, -1) if self._steps[at].result is not None), 0))
 
     def save(self, folder: Path) -> Path:
-        """Returns the folder that was made. The map then shows the saved layers."""
+        """Save the present step in a new folder, and return that. The map then shows the saved layers."""
         step = self._steps[self._at]
         self._show()  # Brings back any layer that the user has removed or filtered.
         saved, sources = save_study(folder, self.dem, self._group.layers(), step.strokes, established(step.result))
@@ -109,7 +112,7 @@ class Conversation:
         return saved
 
     def end(self) -> None:
-        """Its layers stay on the map, less any evidence that they do not yet reflect."""
+        """Stop any run. The layers stay on the map, less any evidence that they do not yet reflect."""
         if self._job is not None and self.is_open:
             self.cancel()
         self._stop()
@@ -151,7 +154,7 @@ class Conversation:
             self._go_to(self._at)
 
     def _show(self) -> None:
-        """While a run is under way, the last glaciers stay beneath the new evidence."""
+        """Put the present step on the map. While a run is under way, the last glaciers stay beneath the evidence."""
         step = self._steps[self._at]
         result = next((each.result for each in reversed(self._steps[: self._at + 1]) if each.result), None)
         self._group.show({**step.evidence, **(result.layers if result else {})}, group_title(step.result))

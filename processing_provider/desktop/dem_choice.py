@@ -56,7 +56,7 @@ class DemChoice:
         self._hint.show("ELA", text, Level.Warning, ("Download a DEM…", self._open_download))
 
     def _open_download(self) -> None:
-        """Only the dialog's own Run button starts the download."""
+        """Open the dialog of ``ela:getdem`` on the map's view. Only its own Run button starts the download."""
         if not isPluginLoaded("processing"):
             self._hint.show("ELA", "First enable the Processing plugin, in the Plugin Manager.", Level.Warning)
             return

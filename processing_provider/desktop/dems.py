@@ -18,7 +18,7 @@ from ...ela_plugin.rasters.tags import Content, content_of
 
 
 def possible_dems(project: QgsProject) -> list[QgsRasterLayer]:
-    """In the order of the Layers panel, without web maps, pictures, and rasters that say that they hold ice."""
+    """The project's rasters from the top down, but for web maps, pictures, and those tagged as ice."""
     layers = (node.layer() for node in project.layerTreeRoot().findLayers())
     return [layer for layer in dict.fromkeys(layers) if isinstance(layer, QgsRasterLayer) and _may_be_dem(layer)]
 

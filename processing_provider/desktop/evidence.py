@@ -18,7 +18,7 @@ _GLACIER = "glacier_id"
 
 @dataclass(frozen=True)
 class EvidenceKind:
-    """``layer`` is named as the parameter that takes it, and its help says how to draw it."""
+    """One thing that can be drawn. ``layer`` is named as the parameter that takes it; its help says how."""
 
     button: str
     layer: Output
@@ -59,7 +59,10 @@ KINDS = (MORAINE, VALLEY, TRIMLINE, BARE_GROUND)
 def new_stroke(
     kind: EvidenceKind, geometry: QgsGeometry, earlier: Sequence[Stroke], glaciers: QgsVectorLayer | None
 ) -> Stroke:
-    """A moraine begins a glacier. A line goes to the nearest one: by its lines, and a trimline by its ice too."""
+    """A stroke with its glacier's number. A moraine begins a glacier, and a line goes to the nearest one.
+
+    That is the nearest by its lines, and for a trimline by its ice too.
+    """
     if kind is BARE_GROUND:
         return Stroke(kind, geometry, None)
     places = [(each.geometry, each.glacier or 0) for each in earlier if each.kind in (MORAINE, VALLEY)]
@@ -73,7 +76,7 @@ def new_stroke(
 
 
 def by_glacier(strokes: Sequence[Stroke]) -> dict[int, tuple[Stroke, ...]]:
-    """Each glacier's strokes, for a run of its own: one with valley lines would leave out a moraine that has none."""
+    """Each glacier's strokes, for a run of its own, so that a new line sets only one glacier growing again."""
     numbers = [stroke.glacier for stroke in strokes if stroke.kind is MORAINE and stroke.glacier]
     return {number: tuple(each for each in strokes if each.glacier in (number, None)) for number in numbers}
 

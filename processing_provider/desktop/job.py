@@ -59,7 +59,7 @@ class _KeptMessages(QgsProcessingFeedback):
 
 
 class Job:
-    """Starts at once, and writes temporary files. ``done`` gets the result, or None if it was cancelled."""
+    """A background run, which starts at once. ``done`` gets its result, or None if it was cancelled."""
 
     def __init__(self, inputs: dict[str, str], done: Callable[[Job, JobResult | None], None]) -> None:
         self.is_running, self._done = True, done
@@ -88,7 +88,7 @@ class Job:
                 self._task.cancel()
 
     def wait(self) -> None:
-        """For a cancelled run to end."""
+        """Wait for a cancelled run to end."""
         until = time.monotonic() + _PATIENCE_SECONDS
         while self.is_running and time.monotonic() < until:
             QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)

@@ -16,7 +16,7 @@ _MARK, DEM_PROPERTY, _PARAMETER = "ela/group", "ela/dem", "ela/parameter"
 
 
 class LayerGroup:
-    """Its layers are pointed at new data rather than replaced, so they keep any style that the user gave them."""
+    """Our group of layers. They are pointed at new data, not replaced, so they keep any style that they were given."""
 
     def __init__(self, dem_id: str) -> None:
         # By marks and ids, as the user may move or remove any of them.
@@ -38,12 +38,12 @@ class LayerGroup:
         return next((group for group in groups if group.customProperty(_MARK) == self._mark), None)
 
     def layers(self) -> dict[str, QgsVectorLayer]:
-        """By parameter, from the top down."""
+        """The group's layers by parameter, from the top down."""
         found = {each.name: QgsProject.instance().mapLayer(self._ids.get(each.name, "")) for each in self._declared}
         return {name: layer for name, layer in found.items() if layer is not None}
 
     def show(self, sources: dict[str, str], title: str) -> None:
-        """Exactly these ``sources``, by parameter."""
+        """Show exactly these ``sources``, which are by parameter."""
         project, node, present = QgsProject.instance(), self.node(), self.layers()
         for name in present.keys() - sources.keys():
             self._spare[name] = present[name].clone()
@@ -80,13 +80,13 @@ class LayerGroup:
 
 
 def layers_of(node: QgsLayerTreeGroup) -> dict[str, QgsVectorLayer]:
-    """Ours, by parameter."""
+    """The layers that we put in a group, by parameter."""
     layers = (each.layer() for each in node.findLayers() if each.layer() is not None and each.layer().isValid())
     return {layer.customProperty(_PARAMETER): layer for layer in layers if layer.customProperty(_PARAMETER)}
 
 
 def earlier_groups() -> list[QgsLayerTreeGroup]:
-    """Those of the project that still have their DEM and a moraine, from the top down."""
+    """The project's groups that still have their DEM and a moraine, from the top down."""
     project = QgsProject.instance()
     return [
         node

@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QPushButton, QTextBrowser, QVBoxLayout, QWidget
 
-from .conversation import Conversation
+from .conversation import DrawingSession
 from .evidence import KINDS, MORAINE, EvidenceKind
 from .layer_group import earlier_groups
 from .statements import panel_html
@@ -32,7 +32,7 @@ class EvidencePanel(QgsDockWidget):
         self.start_anew = _button(
             "Start Anew", "/mActionFileNew.svg", "Leave these layers as they are, and begin again"
         )
-        self.take_up = _button("Continue", "/mActionRefresh.svg", "Grow the selected group's glaciers again, and go on")
+        self.resume = _button("Continue", "/mActionRefresh.svg", "Grow the selected group's glaciers again, and go on")
         self.help = _button("Help", "/mActionHelpContents.svg", "Open the manual")
         body = QWidget()
         column = QVBoxLayout(body)
@@ -40,7 +40,7 @@ class EvidencePanel(QgsDockWidget):
         column.addWidget(self._how)
         column.addWidget(self._answer, 1)
         column.addLayout(
-            _in_pairs(self.undo, self.redo, self.report, self.save, self.start_anew, self.take_up, self.help)
+            _in_pairs(self.undo, self.redo, self.report, self.save, self.start_anew, self.resume, self.help)
         )
         self.setWidget(body)
         self.show_tool(None)
@@ -51,21 +51,21 @@ class EvidencePanel(QgsDockWidget):
             button.setChecked(kind is drawing)
         self._how.setText(drawing.layer.help if drawing else "Choose what to draw.")
 
-    def show_state(self, conversation: Conversation | None) -> None:
-        has_moraine = conversation is not None and conversation.can_undo
-        result = conversation.result if conversation else None
+    def show_state(self, session: DrawingSession | None) -> None:
+        has_moraine = session is not None and session.can_undo
+        result = session.result if session else None
         for kind, button in self._kinds.items():
             button.setEnabled(kind is MORAINE or has_moraine)
         self.undo.setEnabled(has_moraine)
         self.start_anew.setEnabled(has_moraine)
-        self.take_up.setEnabled(not has_moraine and bool(earlier_groups()))
-        self.redo.setEnabled(conversation is not None and conversation.can_redo)
+        self.resume.setEnabled(not has_moraine and bool(earlier_groups()))
+        self.redo.setEnabled(session is not None and session.can_redo)
         self.save.setEnabled(result is not None and bool(result.layers))
         self.report.setEnabled(result is not None and bool(result.reports))
-        if conversation is not None and result is not None:
-            self._answer.setHtml(panel_html(result, conversation.earlier_result))
+        if session is not None and result is not None:
+            self._answer.setHtml(panel_html(result, session.earlier_result))
         else:
-            start = "Begin with a moraine" + (", or continue an earlier group." if self.take_up.isEnabled() else ".")
+            start = "Begin with a moraine" + (", or continue an earlier group." if self.resume.isEnabled() else ".")
             self._answer.setPlainText("Growing the ice…" if has_moraine else start)
 
     def _kind_button(self, kind: EvidenceKind) -> QPushButton:

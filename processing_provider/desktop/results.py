@@ -14,14 +14,14 @@ from .job import RESULT_TABLES, JobResult
 
 @dataclass(frozen=True)
 class DrawnGlaciers:
-    """``runs`` are by the glacier's number. ``layers`` hold them all: sources by output, or none if all failed."""
+    """One step's glaciers: the ``runs`` by their numbers, and the sources of the ``layers`` that hold them all."""
 
     runs: dict[int, JobResult]
     layers: dict[str, str]
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """A run that solved nothing gives a row too."""
+        """Each glacier's attributes. A run that solved nothing gives a failed row."""
         return [
             row
             for number, run in self.runs.items()

@@ -50,7 +50,10 @@ def save_study(
     strokes: Sequence[Stroke],
     result: DrawnGlaciers,
 ) -> tuple[Path, dict[str, str]]:
-    """Returns the folder, and the saved layers' sources by parameter. Nothing is overwritten, or left half done."""
+    """Save evidence and results in a new folder. Returns it, and the saved layers' sources by parameter.
+
+    Nothing is overwritten, or left half done.
+    """
     folder = _new_folder(wanted)
     try:
         sources = {name: add_table(folder / GEOPACKAGE, _table(name), layer) for name, layer in layers.items()}
@@ -86,7 +89,7 @@ def _new_folder(wanted: Path) -> Path:
 
 
 def _lasting_source(dem: QgsRasterLayer, folder: Path) -> str:
-    """A DEM in Processing's temporary folder, as a downloaded one is, goes when QGIS closes: that is copied."""
+    """The DEM's source; or a copy's in ``folder``, if it is a temporary file that goes when QGIS closes."""
     source = Path(dem.source())
     if source.is_file() and source.resolve().is_relative_to(Path(QgsProcessingUtils.tempFolder()).resolve()):
         return str(shutil.copyfile(source, folder / f"dem{source.suffix}"))
@@ -96,7 +99,7 @@ def _lasting_source(dem: QgsRasterLayer, folder: Path) -> str:
 def _write_project(
     path: Path, title: str, layers: list[tuple[QgsVectorLayer, str]], dem: tuple[QgsRasterLayer, str]
 ) -> None:
-    """Of copies of the layers, styled as on the map, at the sources that they are paired with."""
+    """Write a project with copies of the layers, styled as on the map, at the sources that they are paired with."""
     project, view = QgsProject(), QgsRectangle()
     project.setCrs(layers[0][0].crs())
     project.setTransformContext(QgsProject.instance().transformContext())

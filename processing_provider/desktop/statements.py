@@ -45,8 +45,8 @@ def panel_html(result: DrawnGlaciers, earlier: DrawnGlaciers | None) -> str:
         if row["message"]:
             parts.append(f"<p>{_VERDICTS[row['status']]}{escape(row['message'])}</p>")
     logged = dict.fromkeys(each for run in result.runs.values() for each in run.warnings)
-    unsaid = (each for each in logged if not any(each in (row["message"] or "") for row in result.rows))
-    return "".join([*parts, *(f"<p>{_VERDICTS['warning']}{escape(each)}</p>" for each in unsaid)])
+    not_in_rows = (each for each in logged if not any(each in (row["message"] or "") for row in result.rows))
+    return "".join([*parts, *(f"<p>{_VERDICTS['warning']}{escape(each)}</p>" for each in not_in_rows)])
 
 
 def _area(row: dict[str, Any]) -> str:
@@ -59,7 +59,7 @@ def _earlier_ela(row: dict[str, Any], earlier: DrawnGlaciers | None) -> float | 
 
 
 def _change(row: dict[str, Any], earlier: DrawnGlaciers | None) -> float:
-    """Of its ELA (m); infinite for a glacier that is new, or has just failed."""
+    """How much (m) the last step changed a glacier's ELA; infinite for one that is new, or has just failed."""
     before = _earlier_ela(row, earlier)
     if row["ela_cal"] is None or before is None:
         is_known = earlier is not None and any(each["glacier_id"] == row["glacier_id"] for each in earlier.rows)

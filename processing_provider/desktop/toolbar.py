@@ -1,4 +1,4 @@
-"""The button, and how the map tool, the panel and the message bar serve one conversation after another."""
+"""The button, and how the map tool, the panel and the message bar serve one drawing session after another."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QFileDialog
 
 from .. import RESOURCES, manual_url
-from .conversation import Conversation
+from .conversation import DrawingSession
 from .dem_choice import DemChoice
 from .dems import lies_under
 from .evidence import MORAINE, EvidenceKind
@@ -30,8 +30,8 @@ class MoraineButton:
     def __init__(self, iface: QgisInterface) -> None:
         self._iface, self._canvas = iface, iface.mapCanvas()
         self._message, self._dems = BarMessage(iface.messageBar()), DemChoice(iface)
-        self._conversation: Conversation | None = None
-        #: Those of ended conversations, which may not have stopped yet.
+        self._session: DrawingSession | None = None
+        #: Those of ended sessions, which may not have stopped yet.
         self._cancelled: list[Job] = []
         self._action = QAction(QIcon(str(RESOURCES / "icon.svg")), "Draw a Moraine, Get a Glacier", iface.mainWindow())
         self._action.setObjectName("elaDrawMoraine")
@@ -72,15 +72,15 @@ class MoraineButton:
         tool.redo_asked.connect(panel.redo.click)
         panel.chosen.connect(self._draw)
         panel.closed.connect(lambda: self._canvas.unsetMapTool(tool))
-        panel.undo.clicked.connect(lambda: self._attempt(Conversation.undo))
-        panel.redo.clicked.connect(lambda: self._attempt(Conversation.redo))
+        panel.undo.clicked.connect(lambda: self._attempt(DrawingSession.undo))
+        panel.redo.clicked.connect(lambda: self._attempt(DrawingSession.redo))
         panel.report.clicked.connect(lambda: self._attempt(_open_report))
         panel.save.clicked.connect(lambda: self._ask_where_to_save())
         panel.start_anew.clicked.connect(lambda: self._end())
         panel.start_anew.clicked.connect(lambda: self._draw(MORAINE))
-        panel.take_up.clicked.connect(lambda: self._take_up())
+        panel.resume.clicked.connect(lambda: self._resume())
         panel.help.clicked.connect(lambda: QDesktopServices.openUrl(QUrl(manual_url("drawing-a-moraine"))))
-        self._after_change.timeout.connect(self._catch_up)
+        self._after_change.timeout.connect(self._refresh)
         QgsProject.instance().cleared.connect(self._end)
         QgsProject.instance().readProject.connect(self._on_layers_changed)
         QgsProject.instance().layersRemoved.connect(self._on_layers_changed)
@@ -88,7 +88,7 @@ class MoraineButton:
     def _toggle(self, checked: bool) -> None:
         if checked:
             self._draw(MORAINE)
-            self._panel.show_state(self._conversation)
+            self._panel.show_state(self._session)
             self._dems.offer_download_if_none()
         else:
             self._canvas.unsetMapTool(self._tool)
@@ -103,8 +103,8 @@ class MoraineButton:
     def _on_drawn(self, drawn: QgsGeometry) -> None:
         self._end_if_closed()
         kind, crs = self._tool.kind, self._canvas.mapSettings().destinationCrs()
-        conversation = self._conversation
-        if conversation is not None and conversation.can_undo and lies_under(conversation.dem, drawn, crs):
+        session = self._session
+        if session is not None and session.can_undo and lies_under(session.dem, drawn, crs):
             self._attempt(lambda each: each.add(kind, drawn, crs))
         elif kind is MORAINE:
             self._dems.choose(drawn, crs, lambda dem: self._begin(dem, drawn, crs))
@@ -113,11 +113,11 @@ class MoraineButton:
 
     def _begin(self, dem: QgsRasterLayer, moraine: QgsGeometry, crs: QgsCoordinateReferenceSystem) -> None:
         self._end()
-        self._conversation = Conversation(dem, crs if crs.isValid() else dem.crs(), self._show)
+        self._session = DrawingSession(dem, crs if crs.isValid() else dem.crs(), self._show)
         self._attempt(lambda each: each.add(MORAINE, moraine, crs))
 
-    def _take_up(self) -> None:
-        """The group that is selected in the Layers panel, or else the topmost."""
+    def _resume(self) -> None:
+        """Go on with the group that is selected in the Layers panel, or else with the topmost."""
         self._end()
         groups, selected = earlier_groups(), self._iface.layerTreeView().currentGroupNode()
         if not groups:
@@ -128,48 +128,48 @@ class MoraineButton:
             self._message.show("ELA", f"First finish editing the layers of '{node.name()}'.", Level.Warning)
             return
         dem = QgsProject.instance().mapLayer(node.customProperty(DEM_PROPERTY))
-        self._conversation = Conversation(dem, layers[MORAINE.layer.name].crs(), self._show)
-        self._attempt(lambda each: each.take_up(node))
+        self._session = DrawingSession(dem, layers[MORAINE.layer.name].crs(), self._show)
+        self._attempt(lambda each: each.resume(node))
 
     def _on_layers_changed(self, _: object) -> None:
         self._after_change.start(0)
 
-    def _catch_up(self) -> None:
+    def _refresh(self) -> None:
         self._end_if_closed()
-        if self._conversation is None:
+        if self._session is None:
             self._panel.show_state(None)
 
     def _end_if_closed(self) -> None:
-        if self._conversation is not None and not self._conversation.is_open:
+        if self._session is not None and not self._session.is_open:
             self._end()
 
     def _end(self) -> None:
-        conversation, self._conversation = self._conversation, None
-        if conversation is not None:
-            conversation.end()
-            self._cancelled = [job for job in (*self._cancelled, *conversation.jobs) if job.is_running]
+        session, self._session = self._session, None
+        if session is not None:
+            session.end()
+            self._cancelled = [job for job in (*self._cancelled, *session.jobs) if job.is_running]
         self._show()
 
-    def _attempt(self, step: Callable[[Conversation], object]) -> None:
+    def _attempt(self, step: Callable[[DrawingSession], object]) -> None:
         self._end_if_closed()
-        if self._conversation is not None:
+        if self._session is not None:
             try:
-                step(self._conversation)
+                step(self._session)
             except OSError as error:
                 self._message.show("Not saved", str(error), Level.Critical)
 
     def _show(self) -> None:
-        conversation = self._conversation if self._conversation and self._conversation.is_open else None
-        self._panel.show_state(conversation)
-        if conversation is None or not conversation.can_undo:
+        session = self._session if self._session and self._session.is_open else None
+        self._panel.show_state(session)
+        if session is None or not session.can_undo:
             self._message.remove()
             if self._tool.kind is not MORAINE and self._canvas.mapTool() is self._tool:
                 self._draw(MORAINE)
-        elif conversation.result is None:
-            cancel = ("Cancel", lambda: self._attempt(Conversation.cancel))
-            self._message.show("ELA", f"Growing the ice on '{conversation.dem_name}'…", Level.Info, cancel)
+        elif session.result is None:
+            cancel = ("Cancel", lambda: self._attempt(DrawingSession.cancel))
+            self._message.show("ELA", f"Growing the ice on '{session.dem_name}'…", Level.Info, cancel)
         else:
-            self._message.show(*bar_message(conversation.result, conversation.earlier_result, conversation.dem_name))
+            self._message.show(*bar_message(session.result, session.earlier_result, session.dem_name))
 
     def _ask_where_to_save(self) -> None:
         start = Path(QgsProject.instance().homePath() or Path.home()) / "glaciers"
@@ -180,15 +180,15 @@ class MoraineButton:
         dialog.fileSelected.connect(lambda name: self._attempt(lambda each: self._save(each, Path(name))))
         dialog.open()
 
-    def _save(self, conversation: Conversation, wanted: Path) -> None:
-        folder = conversation.save(wanted)
-        has_report = conversation.result is not None and conversation.result.reports
+    def _save(self, session: DrawingSession, wanted: Path) -> None:
+        folder = session.save(wanted)
+        has_report = session.result is not None and session.result.reports
         text = f"In {folder}." + ("" if has_report else " There is no report, as matplotlib is missing.")
         self._message.show("Saved", text, Level.Success, ("Open Folder", lambda: _open(str(folder))))
 
 
-def _open_report(conversation: Conversation) -> None:
-    for report in conversation.result.reports if conversation.result else ():
+def _open_report(session: DrawingSession) -> None:
+    for report in session.result.reports if session.result else ():
         _open(report)
 
 

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...ela_plugin.messages.wording import HALF_INTERVAL
+from ...ela_plugin.messages.wording import HALF_INTERVAL, is_known
 
 
 @dataclass(frozen=True)
 class Answer:
-    """The field ``value`` (m), known to users as ``title``.
+    """A result to quote: the field ``value`` (m), known to users as ``title``.
 
     ``error`` names the fields of its 95 % interval's two ends, or the one field of its standard deviation.
     """
@@ -26,13 +25,13 @@ class Answer:
         return (self.value, *self.error)
 
     def headline(self, row: Mapping[str, Any]) -> str:
-        """As "Calibrated ELA 2718 m"."""
+        """The title and value, as "Calibrated ELA 2718 m"."""
         return f"{self.title} {_whole(row[self.value])} m"
 
     def interval(self, row: Mapping[str, Any]) -> str:
-        """As "95 %: 2650 to 2786 m", or empty if the row has no error."""
+        """The interval, as "95 %: 2650 to 2786 m"; empty if the row has no error."""
         ends: list[Any] = [row.get(name) for name in self.error]
-        if not all(map(_is_known, ends)):
+        if not all(map(is_known, ends)):
             return ""
         low, high = ends if len(ends) == 2 else (row[self.value] + sign * HALF_INTERVAL * ends[0] for sign in (-1, 1))
         return f"95 %: {_whole(low)} to {_whole(high)} m"
@@ -52,7 +51,7 @@ CALIBRATED_ELA = Answer("Calibrated ELA", "ela_cal", ("cal_lo", "cal_hi"))
 def stated(answers: Sequence[Answer], row: Mapping[str, Any]) -> str:
     """The first of ``answers`` that the row has, as "Calibrated ELA 2718 m (95 %: 2650 to 2786 m)"; else empty."""
     for answer in answers:
-        if _is_known(row.get(answer.value)):
+        if is_known(row.get(answer.value)):
             interval = answer.interval(row)
             return answer.headline(row) + (f" ({interval})" if interval else "")
     return ""
@@ -61,10 +60,6 @@ def stated(answers: Sequence[Answer], row: Mapping[str, Any]) -> str:
 def label_expression(answers: Sequence[Answer]) -> str:
     """What ``stated`` says, as a QGIS expression."""
     return f"coalesce({', '.join(each.expression for each in answers)})" if answers else ""
-
-
-def _is_known(value: float | None) -> bool:
-    return value is not None and math.isfinite(value)
 
 
 def _whole(value: Any) -> str:

@@ -23,7 +23,7 @@ from .sources import archived_rasters
 
 
 class ElaAlgorithm(Declaration):
-    """A subclass fills in the constants, ``inputs`` and ``execute``."""
+    """The base of every algorithm. A subclass fills in the constants, ``inputs`` and ``execute``."""
 
     def inputs(self) -> list[parameters.Parameter]:
         """The layers, fields and files, which come before the options and outputs."""
@@ -32,6 +32,10 @@ class ElaAlgorithm(Declaration):
     def execute(self, run: Run) -> dict[str, Any]:
         """Convert, call the core and write. Import the core here, not at the top of the file."""
         raise NotImplementedError
+
+    def with_archives_opened(self, values: dict[str, Any], context: QgsProcessingContext) -> dict[str, Any]:
+        """The parameters' ``values``, with a layer in place of each raster that is given in an archive."""
+        return {**values, **archived_rasters(self, values, context)}
 
     def createInstance(self) -> ElaAlgorithm:
         return type(self)()
@@ -57,7 +61,7 @@ class ElaAlgorithm(Declaration):
         try:
             for options in self.OPTIONS + self.ADVANCED_OPTIONS:
                 read_options(self, options, values, context)
-            values = {**values, **archived_rasters(self, values, context)}
+            values = self.with_archives_opened(values, context)
         except InputError as error:
             return False, str(error)
         accepted, problem = super().checkParameterValues(values, context)
@@ -69,7 +73,7 @@ class ElaAlgorithm(Declaration):
         run = Run(self, dict(values), context, feedback or QgsProcessingFeedback())
         try:
             with libraries("numpy", "scipy", "shapely", "pyproj", *(["matplotlib"] if run.wants("REPORT") else [])):
-                run.values.update(archived_rasters(self, values, context))
+                run.values.update(self.with_archives_opened(values, context))
                 run.destinations.check()
                 results = self.execute(run)
             run.drafts.commit()

@@ -6,6 +6,7 @@ def _doi(reference: str, doi: str) -> str:
 
 
 def cited_for(purpose: str, *works: str) -> tuple[str, ...]:
+    """The ``works``, each followed by what it is cited for."""
     return tuple(f"{work} For {purpose}." for work in works)
 
 

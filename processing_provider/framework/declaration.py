@@ -15,7 +15,7 @@ from .outputs import Field, Output, RasterOutput, ReportOutput
 
 
 class Group(Enum):
-    """What a user has, or wants. The Toolbox sorts them by these names."""
+    """The Toolbox's groups, by what a user has or wants. It sorts them by these names."""
 
     FORMER = "ELA from moraines: former glaciers"
     SHAPE = "ELA from outlines or centerlines"
@@ -26,7 +26,7 @@ class Group(Enum):
 
 
 class Declaration(QgsProcessingAlgorithm):
-    """The help is ``resources/help/ID.txt``."""
+    """An algorithm's names, options and outputs. Its help is ``resources/help/ID.txt``."""
 
     ID: ClassVar[str]
     TITLE: ClassVar[str]

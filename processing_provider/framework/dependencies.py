@@ -46,6 +46,7 @@ _ADVICE = {
 
 
 def require(*libraries: str) -> None:
+    """Raise an ``InputError`` that says what to install, if one of ``libraries`` is missing."""
     missing = [library for library in libraries if importlib.util.find_spec(library) is None]
     if missing:
         raise InputError(_explain_missing(missing))
@@ -69,7 +70,7 @@ def libraries(*needed: str) -> Iterator[None]:
 
 
 def explain_failed_import(error: BaseException) -> str | None:
-    """None if the error did not come from loading a library.
+    """Advice on a library that does not load; None if the error has another cause.
 
     A library built for another numpy, or without its DLL, raises errors of any type, named after its inner modules.
     """
@@ -81,16 +82,16 @@ def explain_failed_import(error: BaseException) -> str | None:
     # The innermost: scipy does not load where numpy is broken.
     packages = (module.partition(".")[0] for module in (named, *reversed(loading)))
     library = next((each for each in packages if each in _LIBRARIES), None)
-    cause = f"{type(error).__name__}: {_gist(str(error))}"
+    cause = f"{type(error).__name__}: {_shortened(str(error))}"
     if library is None:
         return (
             f"QGIS's Python cannot load a module ({cause}). Reinstall QGIS." if isinstance(error, ImportError) else None
         )
-    return f"{library} is installed, but does not load ({cause}). {_mending(library)} Then restart QGIS."
+    return f"{library} is installed, but does not load ({cause}). {_repair_advice(library)} Then restart QGIS."
 
 
-def _gist(message: str) -> str:
-    """numpy puts the cause at the end of a page of advice."""
+def _shortened(message: str) -> str:
+    """An error's text on one short line. numpy puts the cause at the end of a page of advice."""
     text = " ".join(message.split()).rpartition("Original error was: ")[2].rstrip(".")
     half = _LONGEST_ERROR // 2
     return text if len(text) <= _LONGEST_ERROR else f"{text[:half]} … {text[-half:]}"
@@ -100,8 +101,8 @@ def _explain_missing(names: Sequence[str]) -> str:
     return f"QGIS's Python cannot import {', '.join(names)}. {_advice(names)[0]} Then restart QGIS."
 
 
-def _mending(library: str) -> str:
-    """The usual cause is a copy from pip, of this library or of numpy, that hides the one QGIS was built with."""
+def _repair_advice(library: str) -> str:
+    """How to mend a library. The usual cause is a copy from pip, of it or of numpy, that hides QGIS's own."""
     own_folder = Path(site.getusersitepackages())
     if own := [name for name in dict.fromkeys((library, "numpy")) if (own_folder / name).is_dir()]:
         return (

@@ -47,12 +47,15 @@ def destination_text(value: Any, context: QgsProcessingContext) -> str:
 
 
 class Destinations:
+    """A run's output files, checked against its inputs and each other."""
+
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
     ) -> None:
         self._algorithm, self._values, self._context = algorithm, values, context
 
     def check(self) -> None:
+        """Refuse an output that cannot be written, or that would overwrite an input or another output."""
         taken: list[tuple[str, Place]] = []
         for definition in self._algorithm.destinationParameterDefinitions():
             name = definition.name()
@@ -86,7 +89,7 @@ def _require_apart(output: str, place: Place, taken: list[tuple[str, Place]]) ->
 
 
 def output_place(text: str, extension: str) -> Place | None:
-    """None for what is no file on disk."""
+    """The file and layer that an output's text names; None if it is no file on disk."""
     if text.startswith("ogr:"):
         uri = QgsDataSourceUri(text.removeprefix("ogr:"))
         return Place(Path(uri.database()), uri.table()) if uri.database() else output_place(text[4:], extension)

@@ -21,12 +21,15 @@ _ABANDONED_AFTER = 24 * 3600
 
 
 def fresh_name(folder: Path) -> Path:
-    """Not from ``tempfile``: on Windows it retries a denied folder for hours, and makes its files owner-only."""
+    """An unused name for a hidden folder in ``folder``.
+
+    Not from ``tempfile``: on Windows it retries a denied folder for hours, and makes its files owner-only.
+    """
     return folder / f".ela-{uuid.uuid4().hex[:12]}"
 
 
 class DraftFolder:
-    """A new one within ``parent``. It holds a lock, which the system lets go of however the run ends."""
+    """A new hidden folder within ``parent``. It holds a lock, which the system lets go of however the run ends."""
 
     def __init__(self, parent: Path) -> None:
         _clear_abandoned(parent)
@@ -49,7 +52,7 @@ def _this_computer() -> bytes:
 
 
 def _lock(file: BinaryIO) -> None:
-    """Raises OSError if another open file holds it."""
+    """Lock a file. Raises OSError if another open file holds the lock."""
     if sys.platform == "win32":
         import msvcrt
 

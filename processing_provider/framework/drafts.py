@@ -29,7 +29,7 @@ def writing(output: str, path: str | Path) -> Iterator[None]:
 
 
 class Drafts:
-    """So a run that fails, is cancelled or fills the disk leaves every earlier result whole.
+    """A run's output files until all are whole, so that a run that fails leaves every earlier result as it was.
 
     ``guard`` is given an output's name and a file that it is about to replace, and raises if that is an input's.
     """
@@ -83,7 +83,7 @@ class Drafts:
             self._hidden.popitem()[1].remove()
 
     def _moves(self, target: Path) -> list[tuple[Path, Path]]:
-        """The earlier files out of the way, then the new ones in."""
+        """The renames that put one output in place: the earlier files out of the way, then the new ones in."""
         output, folder = self._folders[target]
         drafts = sorted((folder / "new").iterdir())
         replaced = [*drafts, *([target] if folder in self._retired else [])]

@@ -28,6 +28,14 @@ BED_Z = Field("bed_z", "Bed elevation", "m")
 SURFACE_Z = Field("surface_z", "Ice surface elevation", "m", header="Ice surface")
 SHAPE_F = Field("shape_f", "Shape factor", digits=2)
 D_TEMP_SD = Field("d_temp_sd", "Temperature change, standard deviation", "K", digits=2, header="ΔT, 1 sd")
+#: What follows ``d_ela`` wherever an ELA is compared with a reference.
+AGAINST_REFERENCE = (
+    Field("d_ela_sd", "ELA change, standard deviation", "m", header="ΔELA, 1 sd"),
+    Field("d_temp", "Temperature change at unchanged precipitation", "K", digits=2, header="ΔT"),
+    D_TEMP_SD,
+    Field("ref_ela", "Reference ELA", "m"),
+    Field("ref_id", "Reference glaciers", kind=str),
+)
 
 CALIBRATED = (
     Field("ela_cal", "Calibrated ELA", "m"),

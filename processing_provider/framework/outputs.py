@@ -23,7 +23,7 @@ class Geometry(Enum):
 
 @dataclass(frozen=True)
 class Field:
-    """``name`` has at most 10 characters, so that shapefiles keep it. Reports show ``digits`` decimals."""
+    """A result's field. ``name`` has at most 10 characters, for shapefiles. Reports show ``digits`` decimals."""
 
     name: str
     label: str
@@ -47,7 +47,10 @@ class Field:
 
 @dataclass(frozen=True)
 class Style:
-    """``label`` and ``classify`` are QGIS expressions; ``classes`` gives a value's legend text and colour."""
+    """How a layer is drawn.
+
+    ``label`` and ``classify`` are QGIS expressions; ``classes`` gives a value's legend text and colour.
+    """
 
     colour: str = "#0072b2"
     width: float = 0.4
@@ -86,7 +89,9 @@ class Output:
 
 @dataclass(frozen=True)
 class RasterOutput:
-    """``ramp`` names a QGIS colour ramp. It spans ``limits``, which are set once the values are known.
+    """A raster that an algorithm writes.
+
+    ``ramp`` names a QGIS colour ramp. It spans ``limits``, which are set once the values are known.
 
     What it ``holds``, and the names and texts of ``metadata``, are written into the file.
     """
@@ -113,3 +118,5 @@ class ReportOutput:
     help: str
     headline: tuple[str, ...]
     citations: tuple[str, ...]
+    #: Whether the summary leaves out those of the ``headline`` that no glacier fills.
+    only_filled: bool = False

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
@@ -26,6 +27,18 @@ from .outputs import Geometry, Output, RasterOutput, ReportOutput
 
 TABLE_FILES = "*.csv *.CSV *.txt *.tsv *.dat *.xlsx *.ods *.gz *.zip"
 TABLE_FILTER = f"Tables ({TABLE_FILES});;All files (*.*)"
+_CENTERLINES_HELP = (
+    "Trunks and tributaries, drawn in either direction. With a moraine they say which valley the ice came down. "
+    "A glacier that has none gets them traced."
+)
+_TRIMLINES_HELP = (
+    "Lines or points on the former ice margin, such as trimlines, crests of lateral moraines or erratics. "
+    "Their elevation is read from the DEM, and the shear stress is fitted to it."
+)
+BARE_HELP = (
+    "Ground that is known to have held no ice, such as a nunatak or a valley that did not feed the moraine. "
+    "Modelled ice flows round it, and it is cut out of an outline."
+)
 _SOURCE_TYPES = {
     Geometry.NONE: QgsProcessing.SourceType.TypeVector,
     Geometry.ANY: QgsProcessing.SourceType.TypeVector,
@@ -36,6 +49,7 @@ _SOURCE_TYPES = {
 
 
 def explained(parameter: Parameter, help: str, advanced: bool = False) -> Parameter:
+    """``parameter`` with its help text, and under "Advanced" if asked."""
     parameter.setHelp(help)
     if advanced:
         parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
@@ -72,6 +86,10 @@ def text(name: str, label: str, help: str) -> Parameter:
     return explained(QgsProcessingParameterString(name, label, optional=True), help)
 
 
+def folder(name: str, label: str, help: str) -> Parameter:
+    return explained(QgsProcessingParameterFolderDestination(name, label, optional=True, createByDefault=False), help)
+
+
 def dem(
     label: str = "DEM", help: str = "Elevations in any CRS. Only the part around each glacier is read."
 ) -> Parameter:
@@ -102,35 +120,20 @@ def thickness() -> Parameter:
     )
 
 
-def centerlines() -> Parameter:
-    return vector(
-        "CENTERLINES",
-        "Centerlines",
-        "Trunks and tributaries, drawn in either direction. With a moraine they say which valley the ice came down. "
-        "A glacier that has none gets them traced.",
-        Geometry.LINE,
-        optional=True,
-    )
+def moraines(help: str, label: str = "Moraines") -> Parameter:
+    return vector("MORAINES", label, help, Geometry.LINE, Geometry.POLYGON, optional=True)
 
 
-def trimlines() -> Parameter:
-    return vector(
-        "TRIMLINES",
-        "Trimlines",
-        "Lines or points on the former ice margin, such as trimlines, crests of lateral moraines or erratics. "
-        "Their elevation is read from the DEM, and the shear stress is fitted to it.",
-        Geometry.LINE,
-        Geometry.POINT,
-        optional=True,
-    )
+def centerlines(help: str = _CENTERLINES_HELP) -> Parameter:
+    return vector("CENTERLINES", "Centerlines", help, Geometry.LINE, optional=True)
 
 
-def bare(more_help: str = "") -> Parameter:
-    help = (
-        "Ground that is known to have held no ice, such as a nunatak or a valley that did not feed the moraine. "
-        f"Modelled ice flows round it, and it is cut out of an outline. {more_help}"
-    )
-    return vector("BARE", "Bare ground", help.strip(), Geometry.POLYGON, optional=True)
+def trimlines(help: str = _TRIMLINES_HELP) -> Parameter:
+    return vector("TRIMLINES", "Trimlines", help, Geometry.LINE, Geometry.POINT, optional=True)
+
+
+def bare(help: str = BARE_HELP) -> Parameter:
+    return vector("BARE", "Bare ground", help, Geometry.POLYGON, optional=True)
 
 
 def centerline_id_field() -> Parameter:
@@ -171,6 +174,7 @@ def for_option(kind: type[Options], name: str, advanced: bool = False) -> Parame
 
 
 def for_output(output: Output | RasterOutput | ReportOutput) -> Parameter:
+    """The parameter that says where an output goes."""
     if isinstance(output, ReportOutput):
         parameter = QgsProcessingParameterFileDestination(
             "REPORT", "Report", "HTML files (*.html)", optional=True, createByDefault=False

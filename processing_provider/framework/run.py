@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from enum import IntEnum
+from pathlib import Path
 from typing import Any, TypeVar
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
@@ -13,15 +14,19 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 from ...ela_plugin.common.options import Options, Setting
 from ...ela_plugin.geo.threads import start_geos
 from ...ela_plugin.messages.errors import CancelledError
+from ...ela_plugin.messages.message import Message
 from ...ela_plugin.messages.monitor import AboutTheRun, Monitor
 from ...ela_plugin.messages.privacy import without_secrets
 from ...ela_plugin.workers.options import WorkerOptions
 from ..compat import plain
 from .declaration import Declaration
 from .destinations import Destinations, destination_text
-from .drafts import Drafts
+from .drafts import Drafts, writing
+from .outputs import Output, RasterOutput
 
 Result = TypeVar("Result")
+SomeOutput = TypeVar("SomeOutput", Output, RasterOutput)
+Bundle = TypeVar("Bundle")
 SomeOptions = TypeVar("SomeOptions", bound=Options)
 _POLL_SECONDS = 0.1
 #: With one poll, a cancel is still answered within a second.
@@ -29,8 +34,9 @@ _CLOSE_SECONDS = 0.5
 
 
 class Run:
-    """QGIS objects stay on the algorithm's thread; the core runs only through ``call``, ``submit`` and a ``Batch``.
+    """One execution of an algorithm: its parameter values, its messages, and the thread for the core.
 
+    QGIS objects stay on the algorithm's thread; the core runs only through ``call``, ``submit`` and a ``Batch``.
     pyproj crashes on its second use in a thread of Qt's pool, which is where the Toolbox runs algorithms
     (pyproj issue 1509). A thread that Python started is safe.
     """
@@ -55,16 +61,32 @@ class Run:
         self._worker = ThreadPoolExecutor(1, "ela", initializer=start_geos)
 
     def options(self, kind: type[SomeOptions]) -> SomeOptions:
+        """An option set, read from the parameters that are named as its fields."""
         return read_options(self.algorithm, kind, self.values, self.context)
+
+    def settings(self, kind: type[Bundle]) -> Bundle:
+        """A bundle of option sets, such as ``ReconstructionSettings``, with each read from the parameters."""
+        parts = {name: type(default) for name, default in vars(kind()).items()}
+        return kind(
+            **{name: self.options(of) if issubclass(of, Options) else self.settings(of) for name, of in parts.items()}
+        )
 
     def workers(self) -> int:
         """``WORKERS``, of an algorithm that has it."""
         return self.options(WorkerOptions).workers
 
+    def wanted(self) -> set[str]:
+        """The names of the outputs that the user asked for."""
+        names = (each.name() for each in self.algorithm.destinationParameterDefinitions())
+        return {name for name in names if destination_text(self.values.get(name), self.context)}
+
     def wants(self, output: str) -> bool:
-        definition = self.algorithm.parameterDefinition(output)
-        declared = definition is not None and definition.isDestination()
-        return declared and bool(destination_text(self.values.get(output), self.context))
+        return output in self.wanted()
+
+    def outputs(self, kind: type[SomeOutput]) -> dict[str, SomeOutput]:
+        """By name, the declared layers or rasters that are to be written."""
+        declared = (each for each in self.algorithm.OUTPUTS if isinstance(each, kind))
+        return {each.name: each for each in declared if self.wants(each.name) or not each.optional}
 
     def given(self, name: str) -> bool:
         """Whether the algorithm has this parameter, and the user set it."""
@@ -81,13 +103,39 @@ class Run:
     def files(self, name: str) -> list[str]:
         return self.algorithm.parameterAsFileList(self.values, name, self.context) if self.given(name) else []
 
+    def folder(self, name: str) -> Path:
+        """An output folder. It is made at once, so that a bad place is refused before the work."""
+        folder = Path(self.algorithm.parameterAsFileOutput(self.values, name, self.context))
+        with writing(name, folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
     def warn(self, message: str) -> None:
+        """Put a warning about the whole run in the log and the report, once."""
         message = without_secrets(message)
         if message not in self.messages:
             self.messages.append(message)
             self.feedback.pushWarning(message)
 
+    def log(self, monitor: Monitor) -> None:
+        """Put the warnings and notes that ``monitor`` has gathered in the log."""
+        for warning in monitor.warnings:
+            self.warn(warning)
+        for note in monitor.notes:
+            self.feedback.pushInfo(without_secrets(note))
+
+    def warn_every_glacier(self, message: str) -> None:
+        """Put a warning in the log, and in every glacier's row."""
+        self.warn(message)
+        self.caveats.warn(Message(message, kind=message))
+
+    def note_every_glacier(self, message: str) -> None:
+        """Put a note in the log, and in every glacier's row."""
+        self.feedback.pushInfo(without_secrets(message))
+        self.caveats.note(message)
+
     def check(self) -> None:
+        """Raise ``CancelledError`` if the user has cancelled."""
         if self.feedback.isCanceled():
             raise CancelledError
 
@@ -110,10 +158,7 @@ class Run:
         """
         monitor = self.monitor()
         result = self.wait(self.submit(lambda: work(monitor)), lambda: self.show_step(doing, monitor.done))
-        for warning in monitor.warnings:
-            self.warn(warning)
-        for note in monitor.notes:
-            self.feedback.pushInfo(without_secrets(note))
+        self.log(monitor)
         if concerns_every_glacier:
             monitor.notes = [each for each in monitor.notes if not isinstance(each, AboutTheRun)]
             self.caveats.adopt(monitor)
@@ -130,7 +175,10 @@ class Run:
         return future.result()
 
     def close(self) -> None:
-        """Work still under way ends at its next ``Monitor.check``. QGIS may crash if it exits before that."""
+        """Stop the core's thread, and discard any drafts.
+
+        Work still under way ends at its next ``Monitor.check``. QGIS may crash if it exits before that.
+        """
         self._stop.set()
         closing = threading.Thread(target=lambda: self._worker.shutdown(cancel_futures=True))
         closing.start()

@@ -42,7 +42,7 @@ def archived_rasters(
     for name in (each.name() for each in algorithm.parameterDefinitions() if each.type() == "raster"):
         path = raster_in_archive(values[name], name) if isinstance(values.get(name), str) else ""
         if path.startswith(("/vsizip/", "/vsitar/")):
-            layer = QgsRasterLayer(_stand_in(path) if path.startswith("/vsitar/") else path, name, "gdal", options)
+            layer = QgsRasterLayer(_vrt_in_memory(path) if path.startswith("/vsitar/") else path, name, "gdal", options)
             layer.setCustomProperty(_OWN_PATH, path)
             if not layer.isValid():
                 raise InputError(f"{name} cannot be read as a raster: {file_name(path)}. Check its archive.")
@@ -50,12 +50,12 @@ def archived_rasters(
     return layers
 
 
-def _stand_in(path: str) -> str:
+def _vrt_in_memory(path: str) -> str:
     """A VRT in memory, since QGIS 3.22 cannot open a raster in a tar file, and may crash as it tries."""
     from osgeo import gdal
 
     vrt = f"/vsimem/ela-{uuid.uuid4().hex}/{file_name(path)}.vrt"
-    with _quietly():
+    with _gdal_errors_ignored():
         if dataset := gdal.OpenEx(path, gdal.OF_RASTER):
             gdal.GetDriverByName("VRT").CreateCopy(vrt, dataset)
     return vrt
@@ -74,14 +74,14 @@ def gdal_source(layer: QgsRasterLayer) -> str:
 
 def files_of(layer: QgsMapLayer) -> Iterator[tuple[Path, str]]:
     """Every file on disk that the layer is made of, with the layer's name in it where a file holds several."""
-    for each in _with_those_behind(layer, {}).values():
+    for each in _with_linked_layers(layer, {}).values():
         yield from _files(each.providerType(), each.source(), each)
         if each.providerType() == "virtual":
             for part in QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(each.source().encode())).sourceLayers():
                 yield from _files(part.provider(), part.source())
 
 
-def _with_those_behind(layer: QgsMapLayer, found: dict[str, QgsMapLayer]) -> dict[str, QgsMapLayer]:
+def _with_linked_layers(layer: QgsMapLayer, found: dict[str, QgsMapLayer]) -> dict[str, QgsMapLayer]:
     """By id, the layer, those joined to it, and those that it queries as a virtual layer."""
     found[layer.id()] = layer
     if isinstance(layer, QgsVectorLayer):
@@ -89,7 +89,7 @@ def _with_those_behind(layer: QgsMapLayer, found: dict[str, QgsMapLayer]) -> dic
         queried = [project.mapLayer(each.layerId()) for each in layer.dependencies()] if project else []
         for other in (*queried, *(join.joinLayer() for join in layer.vectorJoins())):
             if other is not None and other.id() not in found:
-                _with_those_behind(other, found)
+                _with_linked_layers(other, found)
     return found
 
 
@@ -104,7 +104,7 @@ def _files(provider: str, source: str, layer: QgsMapLayer | None = None) -> Iter
 
 
 def _on_disk(path: str) -> Path:
-    """For a member of an archive, the archive."""
+    """The file on disk behind a GDAL path: for a member of an archive, the archive."""
     if not path.startswith("/vsi"):
         return Path(path)
     inner = Path(re.sub(r"^(/vsi\w+/)+|[{}]", "", path))
@@ -115,11 +115,11 @@ def _members(path: str, seen: set[str]) -> set[str]:
     """Sidecars, and the tiles of a VRT and of the VRTs in it."""
     from osgeo import gdal
 
-    with _quietly():
+    with _gdal_errors_ignored():
         dataset = gdal.OpenEx(path)
         new = set((dataset.GetFileList() if dataset else None) or ()) - seen
         if dataset and dataset.GetDriver().GetDescription() == "VRT":
-            new |= _behind_subdatasets("".join(dataset.GetMetadata("xml:VRT") or ()), Path(path).parent) - seen
+            new |= _subdataset_files("".join(dataset.GetMetadata("xml:VRT") or ()), Path(path).parent) - seen
         seen |= new
         for file in new:
             if file != path and file.lower().endswith(".vrt"):
@@ -127,15 +127,15 @@ def _members(path: str, seen: set[str]) -> set[str]:
     return seen
 
 
-def _behind_subdatasets(vrt: str, folder: Path) -> set[str]:
-    """GDAL lists no file for a tile such as ``GPKG:dems.gpkg:north``."""
+def _subdataset_files(vrt: str, folder: Path) -> set[str]:
+    """The files behind a VRT's tiles such as ``GPKG:dems.gpkg:north``, for which GDAL lists none."""
     tiles = [html.unescape(tile) for tile in re.findall(r"<Source(?:Filename|Dataset)[^>]*>(\w\w+:[^<]*)", vrt)]
     pieces = (piece for tile in tiles for piece in re.findall(r'(?:\b[A-Za-z]:(?=[/\\]))?[^:"]+', tile))
     return {str(folder / piece) for piece in pieces if os.path.isfile(folder / piece)}
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
+def _gdal_errors_ignored() -> Iterator[None]:
     from osgeo import gdal
 
     gdal.PushErrorHandler("CPLQuietErrorHandler")

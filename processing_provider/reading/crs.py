@@ -13,21 +13,21 @@ def wkt(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def placed_crs(run: Run, crs: QgsCoordinateReferenceSystem) -> str:
-    """As ``wkt``, led by way of the project's CRS, or else the DEM's, if the project has chosen an operation to it."""
+    """The CRS as WKT, with any datum transformation that the project has chosen to its own CRS or the DEM's."""
     project = run.context.project()
     dem = run.algorithm.parameterAsRasterLayer(run.values, "DEM", run.context) if run.given("DEM") else None
-    return _routed(run, crs, [each.crs() for each in (project, dem) if each is not None])
+    return _routed_crs(run, crs, [each.crs() for each in (project, dem) if each is not None])
 
 
-def _routed(run: Run, crs: QgsCoordinateReferenceSystem, hubs: list[QgsCoordinateReferenceSystem]) -> str:
+def _routed_crs(run: Run, crs: QgsCoordinateReferenceSystem, via_crss: list[QgsCoordinateReferenceSystem]) -> str:
     chosen = run.context.transformContext()
-    for number, hub in enumerate(hubs):
-        if hub == crs:
+    for number, via in enumerate(via_crss):
+        if via == crs:
             break
-        pipeline = chosen.calculateCoordinateOperation(crs, hub) if crs.isValid() and hub.isValid() else ""
+        pipeline = chosen.calculateCoordinateOperation(crs, via) if crs.isValid() and via.isValid() else ""
         if pipeline:
-            names = " and ".join(each.authid() or each.description() or "a custom CRS" for each in (crs, hub))
+            names = " and ".join(each.authid() or each.description() or "a custom CRS" for each in (crs, via))
             run.caveats.note(f"The project's datum transformation between {names} was used.")
-            reverse = chosen.mustReverseCoordinateOperation(crs, hub)
-            return RoutedCrs(wkt(crs), pipeline, reverse, _routed(run, hub, hubs[:number]))
+            reverse = chosen.mustReverseCoordinateOperation(crs, via)
+            return RoutedCrs(wkt(crs), pipeline, reverse, _routed_crs(run, via, via_crss[:number]))
     return wkt(crs)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFields
+from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields
 
 from ...ela_plugin.glaciers.inventory import Layer
 from ...ela_plugin.messages.errors import InputError
@@ -36,6 +37,10 @@ class Features:
         values = (plain(row[index]) for row in self.attributes)
         return [as_typed(each) if isinstance(each, str) else each for each in values]
 
+    def column_or_nulls(self, *fields: str) -> list[Any]:
+        """The values of the first of ``fields`` that the layer has; all None if it has none of them."""
+        return next((self.column(field) for field in fields if self.has(field)), [None] * len(self.ids))
+
     def only(self, rows: list[int]) -> Features:
         layer = replace(self.layer, geometries=[self.layer.geometries[row] for row in rows])
         attributes = [self.attributes[row] for row in rows]
@@ -49,6 +54,26 @@ class Features:
             return [None if value in (None, "") else _number(value, mark) for value in values]
         except (TypeError, ValueError) as error:
             raise InputError(f"The field '{field}' of {self.name} must hold numbers: {error}.") from error
+
+
+def joined_attributes(
+    tables: Sequence[tuple[QgsFields, Sequence[Sequence[Any]]]], renamed: str
+) -> tuple[QgsFields, list[list[Any]]]:
+    """The fields of several tables, and all their rows in turn. Fields of one name and type share a column.
+
+    Where the types differ, the later field's name goes into the pattern ``renamed``.
+    """
+    fields, rows = QgsFields(), []
+    for own_fields, own_rows in tables:
+        places = []
+        for field in map(QgsField, own_fields):
+            while (place := fields.lookupField(field.name())) >= 0 and fields.at(place).type() != field.type():
+                field.setName(renamed.format(field.name()))
+            places.append(place if place >= 0 else fields.count())
+            if place < 0:
+                fields.append(field)
+        rows += [dict(zip(places, row)) for row in own_rows]
+    return fields, [[row.get(place) for place in range(fields.count())] for row in rows]
 
 
 def _number(value: Any, decimal_mark: str) -> float:

@@ -32,6 +32,7 @@ from .sublayers import fitting_layer
 
 __all__ = ["Features", "open_dem", "open_raster", "open_thickness", "optional_features", "read_features", "wkt"]
 
+#: Reading more features than this shows its progress.
 _MANY_FEATURES = 500
 
 
@@ -96,9 +97,9 @@ def _to_shapely(geometry: QgsGeometry) -> BaseGeometry | None:
 
 
 def open_raster(run: Run, name: str, quantity: Quantity, called: str, band: int | None = None) -> Raster:
-    """``called`` is the raster's name in messages. The layer's own CRS and extra nodata values hold.
+    """A raster parameter as the core's ``Raster``, with the layer's own CRS and extra nodata values.
 
-    Without a ``band`` the first is read, with a warning if there are more.
+    ``called`` is its name in messages. Without a ``band`` the first is read, with a warning if there are more.
     """
     layer = run.algorithm.parameterAsRasterLayer(run.values, name, run.context)
     if layer is None:
@@ -121,21 +122,24 @@ def open_raster(run: Run, name: str, quantity: Quantity, called: str, band: int 
 
 
 def _closed_range(nodata: QgsRasterRange) -> tuple[float, float]:
-    """An end that is NaN is open. One that is left out gives way by more than the rounding of a float32."""
+    """A range of nodata values with both ends included. An end that is NaN is unbounded."""
     kinds = QgsRasterRange.BoundsType
-    low, high = (
-        -math.inf if math.isnan(nodata.min()) else nodata.min(),
-        math.inf if math.isnan(nodata.max()) else nodata.max(),
-    )
+    low = -math.inf if math.isnan(nodata.min()) else nodata.min()
+    high = math.inf if math.isnan(nodata.max()) else nodata.max()
     if nodata.bounds() in (kinds.IncludeMax, kinds.Exclusive) and math.isfinite(low):
-        low += max(3e-7 * abs(low), 1e-30)
+        low += _beyond_rounding(low)
     if nodata.bounds() in (kinds.IncludeMin, kinds.Exclusive) and math.isfinite(high):
-        high -= max(3e-7 * abs(high), 1e-30)
+        high -= _beyond_rounding(high)
     return low, high
 
 
+def _beyond_rounding(value: float) -> float:
+    """A step from ``value`` that a float32 does not round away."""
+    return max(3e-7 * abs(value), 1e-30)
+
+
 def _require_own_source(run: Run, name: str, source: str) -> None:
-    """The dialog fills every required raster with the active layer, so one is easily left wrong."""
+    """Refuse a raster that is given for two parameters. The dialog fills each with the active layer."""
     for definition in run.algorithm.parameterDefinitions():
         other = definition.name()
         if other != name and definition.type() == "raster" and run.given(other):
@@ -154,7 +158,7 @@ def open_dem(run: Run) -> Raster:
 
 
 def open_thickness(run: Run) -> Raster | None:
-    """None also where the DEM is tagged as a bed, so that no ice is taken off twice."""
+    """The raster of today's ice; None without one, or if the DEM is tagged as a bed and has lost its ice already."""
     if not run.given("THICKNESS"):
         return None
     thickness = open_raster(run, "THICKNESS", Quantity.THICKNESS, "thickness raster")

@@ -49,7 +49,7 @@ def collections_in(layer: QgsMapLayer | None) -> tuple[dict[int, BaseGeometry], 
 
 
 def only_fitting(run: Run, source: Features, geometries: Sequence[Geometry]) -> Features:
-    """Without the features and parts that are none of ``geometries``. A row that never had a geometry stays.
+    """``source`` without the features and parts that are none of ``geometries``. A row with no geometry stays.
 
     Where only polygons will do, lines stay to be closed: among polygons, only those that do close.
     """
@@ -77,11 +77,10 @@ def only_fitting(run: Run, source: Features, geometries: Sequence[Geometry]) -> 
     if left:
         run.caveats.note(f"In {source.name}, these were passed over: {_counted(left)}.")
     if len(used) > 1 and len(geometries) > 1:
-        warning = (
+        run.warn_every_glacier(
             f"{source.name} mixes {_counted(used)}, and all were used. If some are something else, save the others "
             "as a layer of their own."
         )
-        run.call(lambda monitor: monitor.warn(warning), concerns_every_glacier=True)
     return replace(source.only(list(kept)), layer=replace(source.layer, geometries=list(kept.values())))
 
 

@@ -40,16 +40,16 @@ def call_online(run: Run, work: Callable[[Client, Monitor], Result]) -> Result:
             continue
         except OSError as error:
             reply.set_exception(error)
-    return run.call(lambda messages: _handed_over(done, monitor, messages))
-
-
-def _handed_over(done: Future[Result], gathered: Monitor, messages: Monitor) -> Result:
-    messages.adopt(gathered)
-    return done.result()
+    result = done.result()
+    run.log(monitor)
+    return result
 
 
 def _get(url: str, byte_range: str, check: Callable[[], None]) -> Reply:
-    """Not by ``QgsBlockingNetworkRequest``, which follows redirects itself and waits a minute for a silent server."""
+    """The reply to a request for a range of bytes.
+
+    Not by ``QgsBlockingNetworkRequest``, which follows redirects itself and waits a minute for a silent server.
+    """
     reply = QgsNetworkAccessManager.instance().get(_request(url, byte_range))
     try:
         _await(reply, check)

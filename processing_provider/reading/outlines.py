@@ -14,7 +14,7 @@ from .features import Features
 
 
 def with_rings_filled(run: Run, source: Features) -> Features:
-    """A line that stays open leaves its row without a geometry."""
+    """``source`` with its closed lines as polygons. A line that stays open leaves its row without a geometry."""
     shapes = list(source.layer.geometries)
     lines = [row for row, shape in enumerate(shapes) if shape is not None and not parts(shape, "Polygon")]
     if not lines:

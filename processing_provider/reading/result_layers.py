@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import replace
 
-from ...ela_plugin.climate.difference import Ela
+from ...ela_plugin.climate.difference import Ela, is_elevation
 from ...ela_plugin.climate.pairing import Result
 from ...ela_plugin.climate.uplift import lowered
 from ...ela_plugin.glaciers.glacier import Shape
@@ -31,22 +31,23 @@ def ela_fields(run: Run, layers: dict[str, Features]) -> list[str]:
     """
     named = [run.text(parameter) for parameter in layers]
     candidates = [*(name.lower() for name in named if name), *_USUAL_FIELDS]
-    offers = [[name.lower()] if name else _latest(layer, candidates) for layer, name in zip(layers.values(), named)]
+    choices = [
+        [name.lower()] if name else _latest_fields(layer, candidates) for layer, name in zip(layers.values(), named)
+    ]
     chosen = []
-    for (parameter, layer), name, offer in zip(layers.items(), named, offers):
-        if not offer:
+    for (parameter, layer), name, own_choices in zip(layers.items(), named, choices):
+        if not own_choices:
             raise InputError(f"{layer.name} has no field 'ela' or 'ela_aabr'. Name its ELA field in {parameter}.")
-        chosen.append(name or next((each for each in offer if all(each in other for other in offers)), offer[0]))
-        note = f"The ELAs of {layer.name} are those in '{chosen[-1]}'."
-        run.feedback.pushInfo(note)
-        run.caveats.note(note)
+        chosen.append(
+            name or next((each for each in own_choices if all(each in other for other in choices)), own_choices[0])
+        )
+        run.note_every_glacier(f"The ELAs of {layer.name} are those in '{chosen[-1]}'.")
     if not any(named) and chosen[0] != "ela_cal" and all(layer.has("ela_cal") for layer in layers.values()):
         advice = f"They are not the calibrated ELAs. To use those, set 'ELA field' ({next(iter(layers))}) to ela_cal."
-        run.feedback.pushInfo(advice)
-        run.caveats.note(advice)
+        run.note_every_glacier(advice)
     if len({name.lower() for name in chosen}) > 1 and not all(named):
         mixed = f"'{chosen[0]}' was compared with '{chosen[1]}', so part of the change is one of method."
-        run.call(lambda monitor: monitor.warn(mixed), concerns_every_glacier=True)
+        run.warn_every_glacier(mixed)
     return chosen
 
 
@@ -56,42 +57,47 @@ def calibrated_fields(run: Run, layers: dict[str, Features]) -> list[str]:
     return ["ela_cal"] * len(layers) if is_calibrated else ela_fields(run, layers)
 
 
-def _step(layer: Features, field: str) -> int:
-    """Alike for the fields that one algorithm added, and higher for a later one's."""
+def _algorithm_number(layer: Features, field: str) -> int:
+    """A number that is alike for the fields that one algorithm added to a layer, and higher for a later one's."""
     before = layer.fields.names()[: layer.fields.lookupField(field)]
     return sum(bool(_FIRST_FIELDS.fullmatch(name)) for name in before)
 
 
-def _latest(layer: Features, candidates: list[str]) -> list[str]:
-    steps = {name: _step(layer, name) for name in candidates if layer.has(name)}
+def _latest_fields(layer: Features, candidates: list[str]) -> list[str]:
+    """Those of ``candidates`` that the last algorithm to add any of them added."""
+    steps = {name: _algorithm_number(layer, name) for name in candidates if layer.has(name)}
     return [name for name, step in steps.items() if step == max(steps.values())]
 
 
 def is_latest(layer: Features, field: str) -> bool:
     """Whether the layer has ``field`` from the last algorithm that gave an ELA."""
-    return field in _latest(layer, [field, *_USUAL_FIELDS])
+    return field in _latest_fields(layer, [field, *_USUAL_FIELDS])
 
 
 def read_results(run: Run, source: Features, field: str) -> list[Result]:
-    """The deviation of ``ela`` is ``ela_sd``, and that of ``ela_aabr`` is ``aabr_sd``, if from the same algorithm."""
+    """Each row's name, shape and ELA (m) from ``field``, less any uplift.
+
+    The deviation of ``ela`` is ``ela_sd``, and that of ``ela_aabr`` is ``aabr_sd``, if from the same algorithm.
+    """
     count, stem = len(source.ids), re.sub(r"_\d+$", "", field.lower())
     values = source.numbers(field)
 
-    def beside(pattern: str) -> list[float | None]:
+    def numbers_beside(pattern: str) -> list[float | None]:
         names = (name for name in source.fields.names() if re.fullmatch(rf"{pattern}(_\d+)?", name.lower()))
-        found = next((name for name in names if _step(source, name) == _step(source, field)), "")
+        found = next(
+            (name for name in names if _algorithm_number(source, name) == _algorithm_number(source, field)), ""
+        )
         return source.numbers(found) if found else [None] * count
 
-    sds = beside(f"({re.escape(stem)}|{re.escape(stem.removeprefix('ela_').removesuffix('_ela'))})_sd")
-    method_sds = beside("cal_sd_m") if stem == "ela_cal" else [None] * count
-    statuses = source.column("status") if source.has("status") else [None] * count
-    dates = next((source.column(name) for name in _DATE_FIELDS if source.has(name)), [None] * count)
+    sds = numbers_beside(f"({re.escape(stem)}|{re.escape(stem.removeprefix('ela_').removesuffix('_ela'))})_sd")
+    method_sds = numbers_beside("cal_sd_m") if stem == "ela_cal" else [None] * count
+    statuses, dates = source.column_or_nulls("status"), source.column_or_nulls(*_DATE_FIELDS)
     crs = source.layer.crs
     results = [
         Result(
             name,
             Ela(value, math.nan if sd is None else sd, method_sd or 0.0)
-            if value is not None and -5000 < value < 9000
+            if value is not None and is_elevation(value)
             else None,
             Shape(geometry, crs) if geometry is not None and crs else None,
             status == "warning",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -25,7 +25,10 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Subject(Generic[Item]):
-    """``item`` is what the algorithm solves. ``geometry``, in the output CRS, is kept even if it fails."""
+    """One row of the main output, usually a glacier, before it is solved.
+
+    ``item`` is what the algorithm solves. ``geometry``, in the output CRS, is kept even if it fails.
+    """
 
     id: str
     item: Item
@@ -42,7 +45,7 @@ class Subject(Generic[Item]):
 
 @dataclass(frozen=True)
 class Subjects(Generic[Item]):
-    """``fields`` describe each subject's attributes, and ``crs`` is that of every output."""
+    """All the rows of a run. ``fields`` describe their attributes, and ``crs`` is that of every output."""
 
     each: Sequence[Subject[Item]]
     fields: QgsFields = field(default_factory=QgsFields)
@@ -74,6 +77,12 @@ def read_sites(run: Run, dem: Raster | None = None, join_distance: float = JOIN_
         Subject(name, site, source.attributes[site.row], site.outline.geometry if site.outline else None, warning)
         for site, (name, warning) in zip(sites, names)
     ]
+    return Subjects(each, source.fields, source.crs, source)
+
+
+def subjects_of_rows(source: Features, names: Iterable[str], items: Iterable[Item]) -> Subjects[Item]:
+    """A subject for each row of ``source``, which keeps that row's attributes and geometry."""
+    each = [Subject(*row) for row in zip(names, items, source.attributes, source.layer.geometries)]
     return Subjects(each, source.fields, source.crs, source)
 
 
@@ -113,7 +122,7 @@ def name_glaciers(source: Features, id_field: str, rows: Sequence[int]) -> list[
 
 
 def id_text(value: Any) -> str:
-    """The same text for 7, 7.0 and '7', which file formats turn into one another."""
+    """An id as text: the same for 7, 7.0 and '7', which file formats turn into one another."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return "" if value is None else str(value).strip()

@@ -18,10 +18,10 @@ from ..framework.run import Run
 
 _BY_DIMENSION = (Geometry.POINT, Geometry.LINE, Geometry.POLYGON)
 #: QGIS's own tables, and the vertices of a GPX file's lines.
-_NO_LAYERS = ("layer_styles", "qgis_projects")
+_QGIS_TABLES = ("layer_styles", "qgis_projects")
 _VERTICES = {"track_points": "tracks", "route_points": "routes"}
 #: What a layer for each parameter may be called, where that is not the parameter's own name.
-_CALLED = {"CENTERLINES": "cent(er|re).?line|flow.?line", "PROFILE": "transect", "OUTLINES": "outline|extent"}
+_NAME_PATTERNS = {"CENTERLINES": "cent(er|re).?line|flow.?line", "PROFILE": "transect", "OUTLINES": "outline|extent"}
 
 
 def fitting_layer(run: Run, name: str, geometries: Sequence[Geometry]) -> Any:
@@ -41,7 +41,10 @@ def fitting_layer(run: Run, name: str, geometries: Sequence[Geometry]) -> Any:
 
 
 def _choose(run: Run, name: str, layers: dict[str, set[Geometry]], geometries: Sequence[Geometry]) -> str:
-    """Of those that fit, the one named after the parameter, or else the first of the geometry that is named first."""
+    """The name of the layer to read: of those that fit, the one named after the parameter, or else the first.
+
+    Layers of the first of ``geometries`` go before the others.
+    """
     # Closed lines serve as polygons, where there are none.
     tiers = [set(geometries), {Geometry.LINE}] if list(geometries) == [Geometry.POLYGON] else [set(geometries)]
     found = ([each for each, held in layers.items() if held & wanted or (held and not wanted)] for wanted in tiers)
@@ -49,34 +52,33 @@ def _choose(run: Run, name: str, layers: dict[str, set[Geometry]], geometries: S
     fitting = [each for each in fitting if _VERTICES.get(each) not in fitting]
     if not fitting:
         return next((each for each, held in layers.items() if held), "")  # For the error to name what it holds.
-    called = _CALLED.get(name, name.lower().rstrip("s"))
+    called = _NAME_PATTERNS.get(name, name.lower().rstrip("s"))
     named = [each for each in fitting if re.search(called, each, re.IGNORECASE)]
     chosen = min(named or fitting, key=lambda each: [kind not in layers[each] for kind in geometries])
     finding, others = f"{name} is the layer '{chosen}' of its file", [f"'{each}'" for each in fitting if each != chosen]
     if others and len(named) != 1:
-        warning = (
+        run.warn_every_glacier(
             f"{finding}, and {listed(others, 12)} would fit too but were not read. End the path in |layername={chosen} "
             "or another, or join them with 'Merge vector layers'."
         )
-        run.call(lambda monitor: monitor.warn(warning), concerns_every_glacier=True)
     else:
         run.caveats.note(f"{finding}, not {listed(others, 12)}." if others else f"{finding}.")
     return chosen
 
 
 def _layers_in(path: str) -> dict[str, set[Geometry]]:
-    """What each holds; nothing for a file of one layer, or one that OGR does not open."""
+    """The geometries in each layer of a file; empty for a file of one layer, or one that OGR does not open."""
     with suppress(OSError), gdal_errors():
         file = required(gdal.OpenEx(f"/vsizip/{path}" if path.lower().endswith(".zip") else path, gdal.OF_VECTOR))
         layers = [file.GetLayer(number) for number in range(file.GetLayerCount())]
-        layers = [each for each in layers if each.GetName() not in _NO_LAYERS]
+        layers = [each for each in layers if each.GetName() not in _QGIS_TABLES]
         if len(layers) > 1:
-            return {each.GetName(): _held_by(each) for each in layers}
+            return {each.GetName(): _geometries_in(each) for each in layers}
     return {}
 
 
-def _held_by(layer: Any) -> set[Geometry]:
-    """``Geometry.NONE`` stands for rows without a shape."""
+def _geometries_in(layer: Any) -> set[Geometry]:
+    """The kinds of geometry in an OGR layer. ``Geometry.NONE`` stands for rows without a shape."""
     is_mixed = ogr.GT_Flatten(layer.GetGeomType()) in (ogr.wkbUnknown, ogr.wkbGeometryCollection)
     held: set[Geometry] = set()
     for feature in layer:

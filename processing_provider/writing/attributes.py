@@ -74,7 +74,7 @@ def _first_columns(output: Output) -> list[str]:
 
 
 def _users_columns(inherited: list[str]) -> list[str]:
-    """Those of the input, up to any earlier run's results, and without a GeoPackage's key."""
+    """The input's columns that the table shows: those before any earlier run's results, less a GeoPackage's key."""
     end = next((number for number, name in enumerate(inherited) if _EARLIER_RESULT.fullmatch(name)), None)
     return [name for name in inherited[:end] if not re.fullmatch(r"(fid|glacier_id)(_\d+)?", name)]
 
@@ -86,7 +86,7 @@ def _rounded(field: Field) -> QgsEditorWidgetSetup:
 
 
 def _label_in_form(form: QgsEditFormConfig, field: Field) -> None:
-    """The form has room for the whole label, and for the name that the manual and scripts use."""
+    """Label a field in the form with its whole label, and the name that the manual and scripts use."""
     properties = QgsPropertyCollection()
     label = QgsProperty.fromExpression(QgsExpression.quotedString(f"{field.alias}  [{field.name}]"))
     properties.setProperty(QgsEditFormConfig.DataDefinedProperty.Alias, label)

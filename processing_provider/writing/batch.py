@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Generic
 
+from ...ela_plugin.dem.mosaic import Patch
 from ...ela_plugin.messages.errors import InputError
 from ...ela_plugin.messages.monitor import Monitor, Routine
 from ...ela_plugin.messages.privacy import without_secrets
@@ -30,7 +29,7 @@ _CAUSES_SHOWN = 3
 def solve_all(run: Run, subjects: Subjects[Item], solve: Solve[Item], workers: int = 1) -> dict[str, Any]:
     """Solve every glacier, write the outputs, and return the algorithm's results."""
     with Batch(run, subjects) as batch:
-        deque(batch.solve(solve, workers), maxlen=0)
+        batch.solve(solve, workers)
         return batch.finish()
 
 
@@ -40,54 +39,48 @@ class Batch(Generic[Item]):
     def __init__(self, run: Run, subjects: Subjects[Item], report: ReportBuilder | None = None) -> None:
         """``report`` takes the place of the usual one."""
         self._run, self._subjects, self._crs = run, subjects, placed_crs(run, subjects.crs)
-        self._sinks = {
-            output.name: Sink(run, output, subjects)
-            for output in run.algorithm.OUTPUTS
-            if isinstance(output, Output) and (run.wants(output.name) or not output.optional)
-        }
+        self._sinks = {name: Sink(run, output, subjects) for name, output in run.outputs(Output).items()}
         self._report = (report or ReportBuilder(run)) if run.wants("REPORT") else None
         self._summary = RunSummary(run.algorithm)
         self._failures: list[str] = []
         self._tally = Tally()
         self._done = 0.0
-        self._pools = ExitStack()
 
     def __enter__(self) -> Batch[Item]:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._pools.close()
         for sink in self._sinks.values():
             sink.close()
 
-    def solve(self, solve: Solve[Item], workers: int = 1) -> Iterator[tuple[Subject[Item], Solution]]:
-        """Yield the glaciers that were solved, in order. ``solve`` must touch no QGIS object.
+    def solve(self, solve: Solve[Item], workers: int = 1) -> list[Any]:
+        """Solve each glacier and record its rows. Returns the ``extra`` of each solution, in order.
 
-        Unless ``workers`` is 1, it must also be fit for a ``WorkerPool``: no closure, and no effect but its answer.
+        ``solve`` must touch no QGIS object. Unless ``workers`` is 1, it must also be fit for a ``WorkerPool``: no
+        closure, and no effect but its answer.
         """
         groups = [[number] for number in range(len(self._subjects.each))]
-        return self.solve_groups(partial(each_alone, solve), groups, workers=workers)
+        return self.solve_groups(partial(each_alone, solve), groups, workers)
 
     def solve_groups(
         self,
         solve_group: SolveGroup[Item],
         groups: Sequence[Sequence[int]],
+        workers: int,
         keep: Callable[[Any], None] = lambda _: None,
-        workers: int = 1,
-    ) -> Iterator[tuple[Subject[Item], Solution]]:
+        add_patches: Callable[[Mapping[str, Patch]], None] = lambda _: None,
+    ) -> list[Any]:
         """As ``solve``, where glaciers are solved together. ``groups`` hold their places among the subjects.
 
-        ``keep`` gets what each group hands back besides, on the core's thread.
+        On the core's thread, ``keep`` gets what a group hands back besides, and ``add_patches`` a glacier's cells.
         """
         run, subjects, groups = self._run, self._subjects.each, sorted(groups, key=min)
         solver = GroupSolver(solve_group, self._crs, tuple(self._sinks), run.caveats)
         tasks = [[(subjects[number].item, subjects[number].warning) for number in group] for group in groups]
         waiting: dict[int, Outcome] = {}
-        upcoming = enumerate(groups)
-        # The batch closes it too, should the caller leave the loop early.
-        with self._pools:
-            pool = self._pools.enter_context(WorkerPool(solver, tasks, workers, run.feedback.pushInfo))
-            for number, subject in enumerate(subjects):
+        upcoming, extras = enumerate(groups), []
+        with WorkerPool(solver, tasks, workers, run.feedback.pushInfo) as pool:
+            for number in range(len(subjects)):
                 self._announce(number)
                 if number not in waiting:
                     task, group = next(upcoming)
@@ -102,8 +95,11 @@ class Batch(Generic[Item]):
                 outcome = waiting.pop(number)
                 self._record(number, outcome)
                 self._show_progress((number + 1) / len(subjects))
-                if outcome.solution is not None:
-                    yield subject, outcome.solution
+                if solution := outcome.solution:
+                    extras.append(solution.extra)
+                    if solution.patches:
+                        run.wait(run.submit(partial(add_patches, solution.patches)))
+        return extras
 
     def add_rows(self, output: str, rows: Sequence[Mapping[str, Any]]) -> None:
         """Add rows that belong to no one glacier."""
@@ -111,7 +107,7 @@ class Batch(Generic[Item]):
             self._sinks[output].add(0, row)
 
     def finish(self, exhibits: Sequence[Picture | Listing] = ()) -> dict[str, Any]:
-        """Write everything. ``exhibits`` go into the report ahead of the glaciers."""
+        """Write every output, and return the algorithm's results. ``exhibits`` go into the report first."""
         solved = len(self._subjects.each) - len(self._failures)
         if not solved:
             more = len(self._failures) - _CAUSES_SHOWN
@@ -141,6 +137,7 @@ class Batch(Generic[Item]):
             self._run.feedback.setProgress(100 * done)
 
     def _record(self, number: int, outcome: Outcome) -> None:
+        """Put one glacier's outcome in the log, the layers, the report and the summary."""
         subject, monitor = self._subjects.each[number], outcome.messages
         self._log(subject, outcome, [each for each in monitor.warnings if each not in self._run.caveats.warnings])
         status = "failed" if outcome.solution is None else "warning" if monitor.warnings else "ok"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,12 +12,13 @@ from ...ela_plugin.dem.raster import Raster
 from ...ela_plugin.messages.errors import InputError
 from ...ela_plugin.messages.monitor import Monitor
 from ...ela_plugin.rasters.options import MosaicOptions
+from ...ela_plugin.report.document import Picture
 from ..framework.drafts import writing
 from ..framework.outputs import RasterOutput
 from ..framework.run import Run
 from ..reading.subjects import Item, Subjects
 from .batch import Batch
-from .solving import Solve
+from .solving import Solve, SolveGroup
 from .styles import style_on_load
 
 
@@ -25,12 +26,7 @@ class RasterSinks:
     """The rasters asked for, on the grid of ``dem``. ``backgrounds`` fill an output where there is no glacier."""
 
     def __init__(self, run: Run, dem: Raster, backgrounds: Mapping[str, Background] | None = None) -> None:
-        self._run = run
-        self._outputs = {
-            output.name: output
-            for output in run.algorithm.OUTPUTS
-            if isinstance(output, RasterOutput) and (run.wants(output.name) or not output.optional)
-        }
+        self._run, self._outputs = run, run.outputs(RasterOutput)
         self._paths = {name: raster_destination(run, name) for name in self._outputs}
         crop = run.options(MosaicOptions).crop
         self._mosaics = {name: Mosaic(dem, (backgrounds or {}).get(name), crop) for name in self._outputs}
@@ -42,27 +38,35 @@ class RasterSinks:
         for mosaic in self._mosaics.values():
             mosaic.close()
 
-    def add(self, **patches: Patch) -> None:
+    def add(self, patches: Mapping[str, Patch]) -> None:
         """Patches by output name. Call it from the core's thread."""
         for name, mosaic in self._mosaics.items():
             mosaic.add(patches[name])
 
-    def solve_all(self, subjects: Subjects[Item], solve: Solve[Item], workers: int = 1) -> dict[str, Any]:
-        """As ``batch.solve_all``, with the rasters written too, from each solution's ``patches``."""
+    def solve_all(
+        self, subjects: Subjects[Item], solve: Solve[Item], exhibits: Sequence[Picture] = ()
+    ) -> dict[str, Any]:
+        """As ``batch.solve_all``, in this process, with the rasters written too. ``exhibits`` lead the report."""
         with Batch(self._run, subjects) as batch:
-            for _, solution in batch.solve(solve, workers):
-                if solution.patches:
-                    self._run.wait(self._run.submit(partial(self.add, **solution.patches)))
-            return self.finish(batch)
+            batch.solve(solve)
+            return self._finish(batch, exhibits)
 
-    def finish(self, batch: Batch[Item]) -> dict[str, Any]:
+    def solve_groups(
+        self, subjects: Subjects[Item], solve_group: SolveGroup[Item], groups: Sequence[Sequence[int]]
+    ) -> dict[str, Any]:
+        """As ``solve_all``, for groups and in workers. The cells come back with each group, or with each glacier."""
+        with Batch(self._run, subjects) as batch:
+            batch.solve_groups(solve_group, groups, self._run.workers(), keep=self.add, add_patches=self.add)
+            return self._finish(batch)
+
+    def _finish(self, batch: Batch[Item], exhibits: Sequence[Picture] = ()) -> dict[str, Any]:
         """Write the rasters, and the outputs of ``batch``."""
         written = [name for name, mosaic in self._mosaics.items() if not mosaic.is_empty]
         for name in written:
             output, mosaic = self._outputs[name], self._mosaics[name]
             draft_raster(self._run, name, self._paths[name], partial(mosaic.write, tags=output.tags))
             style_on_load(self._run.context, self._paths[name], replace(output, limits=mosaic.limits))
-        return {**batch.finish(), **{name: self._paths[name] for name in written}}
+        return {**batch.finish(exhibits), **{name: self._paths[name] for name in written}}
 
 
 def draft_raster(run: Run, name: str, path: str, write: Callable[[str, Monitor], None]) -> None:

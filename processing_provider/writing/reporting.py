@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import Qgis
 
 from ...ela_plugin.hypsometry.budget import ErrorTerm, combined
+from ...ela_plugin.messages.errors import established
 from ...ela_plugin.messages.privacy import file_name, without_secrets
 from ...ela_plugin.report.document import GlacierSection, Listing, Picture, Report, write_report
 from ..framework.answers import stated
@@ -19,11 +20,12 @@ from ..framework.run import Run
 
 
 class ReportBuilder:
+    """Gathers each glacier's section of the report, and writes the file."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
-        outputs = run.algorithm.OUTPUTS
-        self._declared = next(output for output in outputs if isinstance(output, ReportOutput))
-        main = next(output for output in outputs if isinstance(output, Output) and output.per_glacier)
+        self._declared = next(output for output in run.algorithm.OUTPUTS if isinstance(output, ReportOutput))
+        main = established(run.algorithm.glacier_output())
         self._fields = {field.name: field for field in main.fields}
         self._answers = main.answers
         self._sections: list[GlacierSection] = []
@@ -45,6 +47,9 @@ class ReportBuilder:
     def write(self, exhibits: Sequence[Picture | Listing]) -> str:
         run, algorithm = self._run, self._run.algorithm
         headline = [self._fields[name].alias for name in self._declared.headline]
+        if self._declared.only_filled:
+            filled = {label for section in self._sections for label, _ in section.values}
+            headline = [label for label in headline if label in filled]
         report = Report(
             self._declared.title,
             self._sections,
@@ -71,7 +76,7 @@ class ReportBuilder:
         ]
 
     def _value_text(self, definition: Parameter) -> str:
-        """Files by name alone: a report is passed on, and paths tell of their owner."""
+        """A parameter's value as text. Files go by name alone: a report is passed on, and paths tell of their owner."""
         algorithm, kind = self._run.algorithm, definition.type()
         which = self._run.values, definition.name(), self._run.context
         if kind == "source":
@@ -99,7 +104,7 @@ def listing(output: Output, names: Sequence[str], rows: Sequence[Mapping[str, An
 
 
 def interval_listing(output: Output, prefixes: Mapping[str, str], values: Mapping[str, Any]) -> Listing:
-    """Each field in ``prefixes`` beside the deviation and percentiles that go by its prefix."""
+    """A table of each field in ``prefixes``, beside the deviation and percentiles that go by its prefix."""
     cells = [
         [field.alias]
         + [_formatted(values[name], field) for name in (field.name, f"{prefix}_sd", f"{prefix}_lo", f"{prefix}_hi")]

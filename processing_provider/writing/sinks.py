@@ -50,7 +50,7 @@ _ONLY_ON_DISK = (".nc",)
 
 
 class Sink:
-    """Rows wait in a scratch file until ``write``.
+    """One output layer, whose rows wait in a scratch file until ``write``.
 
     So a run that fails or is cancelled leaves an earlier result whole, and several outputs can go to one
     GeoPackage, which takes one writer at a time.
@@ -157,7 +157,7 @@ class Sink:
     def _feature(self, fields: QgsFields, subject: int, row: list[Any], wkb: str) -> QgsFeature:
         feature = QgsFeature(fields)
         kept = self._subjects.each[subject].attributes if self.output.per_glacier else ()
-        feature.setAttributes([self._inert(each) for each in (*kept, *row)])
+        feature.setAttributes([self._formula_safe(each) for each in (*kept, *row)])
         if wkb and self.output.geometry is not Geometry.NONE:
             geometry = QgsGeometry()
             geometry.fromWkb(bytes.fromhex(wkb))
@@ -166,7 +166,7 @@ class Sink:
             feature.setGeometry(geometry)
         return feature
 
-    def _inert(self, value: Any) -> Any:
+    def _formula_safe(self, value: Any) -> Any:
         """Text that no spreadsheet runs. A workbook's cells have a type, so they need no mark."""
         needs_mark = isinstance(value, str) and (self._is_csv or (self._is_ods and value.startswith("of:=")))
         return as_text(value) if needs_mark else value
@@ -185,7 +185,9 @@ class Sink:
         for original in self._subjects.fields if self.output.per_glacier else ():
             kept = QgsField(original)
             kept.setName(
-                _free_name(self._inert(original.name()), taken, _SHAPEFILE_NAME if self._is_shapefile else None)
+                _unique_name(
+                    self._formula_safe(original.name()), taken, _SHAPEFILE_NAME if self._is_shapefile else None
+                )
             )
             if kept.name() != original.name():
                 kept.setAlias("")
@@ -203,8 +205,8 @@ def _geometry_of(subjects: Subjects[Any]) -> Geometry:
     return kinds.get(next(shapes, ""), Geometry.NONE)
 
 
-def _free_name(name: str, taken: set[str], longest: int | None) -> str:
-    """The input's column gives way, as scripts rely on the names of ours."""
+def _unique_name(name: str, taken: set[str], longest: int | None) -> str:
+    """An input column's name, with a number if it is ``taken``. It gives way, as scripts rely on our names."""
     candidate, number = name[:longest], 0
     while candidate.lower() in taken:
         number += 1

@@ -20,6 +20,8 @@ Item = TypeVar("Item")
 
 @dataclass(frozen=True)
 class Row:
+    """One feature of an output: its values by field, and its geometry."""
+
     values: Mapping[str, Any]
     geometry: BaseGeometry | None = None
 
@@ -108,7 +110,7 @@ class GroupSolver(Generic[Item]):
 
 
 def each_alone(solve: Solve[Item], _items: Sequence[Item], _monitor: Monitor) -> tuple[Solve[Item], None]:
-    """With ``solve`` bound, the ``SolveGroup`` of glaciers that share nothing."""
+    """The ``SolveGroup`` of glaciers that share nothing, once ``solve`` is bound."""
     return solve, None
 
 

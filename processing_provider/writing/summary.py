@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
+from ...ela_plugin.messages.wording import is_known
 from ..framework.answers import stated
 from ..framework.declaration import Declaration
 
@@ -21,20 +21,20 @@ class RunSummary:
         self._answers: list[str] = []
 
     def add(self, called: str, status: str, values: Mapping[str, Any]) -> None:
-        """One glacier's."""
+        """Count in one glacier's values."""
         for name, field in self._fields.items():
-            value = values.get(field.name)
-            if value is not None and math.isfinite(value):
-                self._values[name].append(float(value))
+            if is_known(values.get(field.name)):
+                self._values[name].append(float(values[field.name]))
         answer = stated(self._output.answers, values) if self._output else ""
         if answer:
             self._answers.append(f"{called}: {answer}{'. Read its warning' if status == 'warning' else ''}.")
 
     def means(self) -> dict[str, float | None]:
-        """By the name of the number output."""
+        """The mean (m) of the solved glaciers for each number output; None if there are none."""
         return {name: fmean(values) if values else None for name, values in self._values.items()}
 
     def lines(self) -> list[str]:
+        """The last lines of the log, which state each glacier's answer."""
         if self._output is None or not self._answers:
             return []
         quoted, other, mean = self._output.answers[0].value, self._fields.get("ELA"), self.means().get("ELA_CAL")

@@ -21,6 +21,7 @@ class Tally:
             self._messages["failed" if error else "warned", kind].append(text)
 
     def lines(self) -> list[str]:
+        """A line of the log for each kind, as "3 warned: The outline has # large separate parts"."""
         counts: Counter[tuple[str, str]] = Counter()
         for (outcome, _), texts in self._messages.items():
             counts[outcome, _shared_opening(texts)] += len(texts)
@@ -29,7 +30,7 @@ class Tally:
 
 
 def _shared_opening(texts: Sequence[str]) -> str:
-    """Their first clause, with # for each word in which they differ."""
+    """The first clause of messages of one kind, with # for each word in which they differ."""
     shown: list[str] = []
     for words in zip(*map(str.split, texts)):
         if len(shown) == _WORDS_SHOWN:

@@ -31,7 +31,7 @@ def memory_folder() -> Iterator[str]:
 
 
 def copy_out(memory: str, folder: Path) -> None:
-    """Every file in the folder ``memory``."""
+    """Copy every file in GDAL's folder ``memory`` to ``folder`` on disk."""
     for name in gdal.ReadDirRecursive(memory) or ():
         if name.endswith("/"):
             continue
@@ -58,9 +58,9 @@ def copy_table(source: str, database: Path, table: str) -> None:
         target = required(gdal.OpenEx(str(database), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR))
         try:
             gdal.ErrorReset()
-            _succeed(target.StartTransaction())
+            _require_success(target.StartTransaction())
             _copy_layer(layer, target, table)
-            _succeed(target.CommitTransaction())
+            _require_success(target.CommitTransaction())
         except (OSError, RuntimeError):
             with suppress(RuntimeError):
                 target.RollbackTransaction()
@@ -76,14 +76,14 @@ def _copy_layer(layer: Any, target: Any, table: str) -> None:
     options = ["OVERWRITE=YES", f"GEOMETRY_NAME={layer.GetGeometryColumn() or 'geom'}"]
     copy = required(target.CreateLayer(table, layer.GetSpatialRef(), layer.GetGeomType(), options))
     for field in layer.schema:
-        _succeed(copy.CreateField(field))
+        _require_success(copy.CreateField(field))
     for feature in layer:
         row = ogr.Feature(copy.GetLayerDefn())
         row.SetFrom(feature)
-        _succeed(copy.CreateFeature(row))
-    _succeed(copy.SyncToDisk())  # Or the spatial index would be built after the commit.
+        _require_success(copy.CreateFeature(row))
+    _require_success(copy.SyncToDisk())  # Or the spatial index would be built after the commit.
 
 
-def _succeed(code: int) -> None:
+def _require_success(code: int) -> None:
     if code or gdal.GetLastErrorType() >= gdal.CE_Failure:
         raise OSError(gdal.GetLastErrorMsg())

@@ -5,21 +5,20 @@ from pathlib import Path
 
 from desktop_driver import (
     GIVEN,
-    add_hillshade,
     answered,
+    begin_on,
     canvas,
     click,
     draw,
+    group_layers,
     groups,
     in_the_panel,
-    pause,
     photograph,
     play,
     press_the_button,
     project,
     record,
     save_in,
-    tidy_window,
     window,
 )
 from qgis.core import QgsApplication, QgsProcessingUtils, QgsVectorLayer
@@ -33,12 +32,8 @@ def count_run(task):
     record["runs"] += "Reconstruct" in QgsApplication.taskManager().task(task).description()
 
 
-def layers():
-    return [node.layer() for node in groups()[0].findLayers()]
-
-
 def on_the_map():
-    evidence, results = layers()[:-3], layers()[-3:]
+    evidence, results = group_layers()[:-3], group_layers()[-3:]
     (glacier,) = results[-1].getFeatures()
     return {
         "evidence": [layer.name() for layer in evidence],
@@ -62,16 +57,14 @@ def looks(layer):
 
 
 def steps():
-    yield from tidy_window()
     # Where a downloaded DEM lies.
-    add_hillshade(shutil.copyfile(GIVEN["dem"], QgsProcessingUtils.generateTempFilename("dem.tif")))
+    yield from begin_on(shutil.copyfile(GIVEN["dem"], QgsProcessingUtils.generateTempFilename("dem.tif")))
     QgsApplication.taskManager().taskAdded.connect(count_run)
-    yield from pause(0.5)
     yield from press_the_button()
     yield from draw(GIVEN["moraine"])
     yield from answered()
     record["moraine"] = on_the_map()
-    layers()[0].renderer().symbol().setColor(QColor("#123456"))
+    group_layers()[0].renderer().symbol().setColor(QColor("#123456"))
     yield from click(in_the_panel("Valley"))
     yield from draw(GIVEN["valley"])
     yield from answered()
@@ -83,15 +76,17 @@ def steps():
         record[name] = on_the_map()
 
     yield from save_in(GIVEN["folder"])
-    record["saved"] = {layer.name(): looks(layer) for layer in layers()}
-    record["from the GeoPackage alone"] = {layer.name(): looks(QgsVectorLayer(layer.source())) for layer in layers()}
-    saved = Path(layers()[0].source()).parent
+    record["saved"] = {layer.name(): looks(layer) for layer in group_layers()}
+    record["from the GeoPackage alone"] = {
+        layer.name(): looks(QgsVectorLayer(layer.source())) for layer in group_layers()
+    }
+    saved = Path(group_layers()[0].source()).parent
     project.clear()
     project.read(str(saved / "glaciers.qgz"))
     yield from photograph("opened")
-    record["opened again"] = {layer.name(): looks(layer) for layer in layers()}
+    record["opened again"] = {layer.name(): looks(layer) for layer in group_layers()}
     record["sources"] = [layer.source() for layer in project.mapLayers().values() if layer.isValid()]
-    record["in view"] = canvas.extent().contains(layers()[-1].extent())
+    record["in view"] = canvas.extent().contains(group_layers()[-1].extent())
     yield from click(in_the_panel("Continue"))
     yield from answered()
     record["continued"], record["groups"] = on_the_map(), len(groups())

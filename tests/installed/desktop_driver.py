@@ -18,6 +18,7 @@ from qgis.core import (
     QgsBilinearRasterResampler,
     QgsHillshadeRenderer,
     QgsPointXY,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsRectangle,
 )
@@ -70,6 +71,24 @@ def tidy_window():
     yield from pause(0.5)
 
 
+def begin_on(dem):
+    yield from tidy_window()
+    add_hillshade(dem)
+    yield from pause(0.5)
+
+
+def loaded_output():
+    """A temporary output that is put on the map."""
+    return QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+
+
+def main_job_values(*outputs):
+    """The parameters of ela:estimate on the example."""
+    files = {"DEM": "dem.tif", "CENTERLINES": "centerlines.gpkg", "MORAINES": "moraines.gpkg"}
+    inputs = {name: str(Path(GIVEN["example"]) / file) for name, file in files.items()}
+    return {**inputs, **{name: loaded_output() for name in outputs}}
+
+
 def photograph(name):
     yield from pause(0.5)
     yield from until(lambda: not iface.mapCanvas().isDrawing())
@@ -117,6 +136,11 @@ def draw(points, ending="right click"):
 
 def groups():
     return project.layerTreeRoot().findGroups()
+
+
+def group_layers():
+    """Those of the topmost group, which end with the glaciers."""
+    return [node.layer() for node in groups()[0].findLayers()]
 
 
 def in_the_panel(label):

@@ -10,6 +10,7 @@ from desktop_driver import (
     RECORD,
     add_hillshade,
     iface,
+    main_job_values,
     pause,
     photograph,
     play,
@@ -18,20 +19,14 @@ from desktop_driver import (
     registry,
     tidy_window,
 )
-from qgis.core import QgsProcessingOutputLayerDefinition
 
 EXAMPLE = Path(GIVEN["example"])
 record["elas"] = []
 
 
 def main_dialog(**more):
-    files = {"DEM": "dem.tif", "CENTERLINES": "centerlines.gpkg", "MORAINES": "moraines.gpkg"}
-    loaded = {
-        name: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
-        for name in ("OUTPUT", "TRANSECTS", "ELA_LINES")
-    }
-    inputs = {name: str(EXAMPLE / file) for name, file in files.items()}
-    dialog = processing.createAlgorithmDialog("ela:estimate", {**inputs, **loaded, **more})
+    values = main_job_values("OUTPUT", "TRANSECTS", "ELA_LINES")
+    dialog = processing.createAlgorithmDialog("ela:estimate", {**values, **more})
     dialog.show()
     return dialog
 

@@ -1,6 +1,19 @@
 """Runs inside the QGIS desktop: each job in the batch dialog, and then on a selected feature."""
 
-from desktop_driver import GIVEN, RECORD, iface, open_table, pause, play, project, record, registry, run_dialog, until
+from desktop_driver import (
+    GIVEN,
+    RECORD,
+    iface,
+    loaded_output,
+    open_table,
+    pause,
+    play,
+    project,
+    record,
+    registry,
+    run_dialog,
+    until,
+)
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.tools.dataobjects import createContext
 from qgis.core import (
@@ -9,7 +22,6 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingOutputLayerDefinition,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QLocale
@@ -56,9 +68,8 @@ def steps():
     for algorithm, values in GIVEN["jobs"].items():
         batch = yield from in_a_batch(algorithm, [{**values, "OUTLINES": each.id()} for each in singles])
         selection = QgsProcessingFeatureSourceDefinition(both.id(), True)
-        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
         before = set(project.mapLayers())
-        dialog = yield from run_dialog(algorithm, {**values, "OUTLINES": selection, "OUTPUT": output})
+        dialog = yield from run_dialog(algorithm, {**values, "OUTLINES": selection, "OUTPUT": loaded_output()})
         dialog.close()
         added = (project.mapLayer(each) for each in set(project.mapLayers()) - before)
         (layer,) = (each for each in added if isinstance(each, QgsVectorLayer) and "cal_sd" in each.fields().names())

@@ -10,9 +10,11 @@ from desktop_driver import (
     add_hillshade,
     answered,
     bar,
+    begin_on,
     canvas,
     click,
     draw,
+    group_layers,
     groups,
     iface,
     in_the_bar,
@@ -42,7 +44,7 @@ record["glaciers"] = []
 def note_glacier():
     yield from until(lambda: len(groups()) > len(record["glaciers"]))
     yield from answered()
-    layers = shown()
+    layers = group_layers()
     record["glaciers"].append(
         {
             "ela_cal": next(layers[-1].getFeatures())["ela_cal"],
@@ -54,12 +56,8 @@ def note_glacier():
     yield from click(in_the_panel("Start Anew"))
 
 
-def shown():
-    return [node.layer() for node in groups()[0].findLayers()]
-
-
 def elas():
-    return [glacier["ela_cal"] for glacier in shown()[-1].getFeatures()]
+    return [glacier["ela_cal"] for glacier in group_layers()[-1].getFeatures()]
 
 
 def history():
@@ -91,9 +89,7 @@ def traces():
 
 
 def on_a_bed():
-    yield from tidy_window()
-    add_hillshade(GIVEN["dem"])
-    yield from pause(0.5)
+    yield from begin_on(GIVEN["dem"])
     items = len(canvas.scene().items())
     yield from press_the_button()
     for moraine, ending in zip(GIVEN["moraines"], ("right click", "double click")):
@@ -106,7 +102,7 @@ def on_a_bed():
         yield from draw(GIVEN[kind], ending)
         yield from answered()
     record["from all"] = elas()
-    record["drawn"] = [[each.geometry().asWkt() for each in layer.getFeatures()] for layer in shown()[:4]]
+    record["drawn"] = [[each.geometry().asWkt() for each in layer.getFeatures()] for layer in group_layers()[:4]]
     record["history"] = history()
     last = next(command for command in record["history"] if "'BARE'" in command and "'TRIMLINES'" in command)
     record["repeated"] = [each["ela_cal"] for each in eval(last, {"processing": processing})["OUTPUT"].getFeatures()]

@@ -6,15 +6,16 @@ import processing
 from desktop_driver import (
     GIVEN,
     RECORD,
-    add_hillshade,
     answered,
     bar,
+    begin_on,
     click,
     draw,
-    groups,
+    group_layers,
     iface,
     in_the_panel,
     look_at,
+    main_job_values,
     open_table,
     pause,
     photograph,
@@ -23,10 +24,9 @@ from desktop_driver import (
     project,
     record,
     run_dialog,
-    tidy_window,
     window,
 )
-from qgis.core import QgsProcessingOutputLayerDefinition, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 from qgis.gui import QgsProcessingToolboxTreeView
 from qgis.PyQt.QtWidgets import QDockWidget
 
@@ -61,17 +61,13 @@ def toolbox():
 
 
 def main_job():
-    files = {"DEM": "dem.tif", "CENTERLINES": "centerlines.gpkg", "MORAINES": "moraines.gpkg"}
-    values = {name: str(EXAMPLE / file) for name, file in files.items()}
-    for name in ("OUTPUT", "CAL_LINES", "TRANSECTS"):
-        values[name] = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
     for algorithm in ("estimate", "reconstruct"):
         dialog = processing.createAlgorithmDialog(f"ela:{algorithm}")
         dialog.show()
         dialog.resize(900, 950)
         yield from shoot(dialog, algorithm)
         dialog.close()
-    dialog = yield from run_dialog("estimate", values)
+    dialog = yield from run_dialog("estimate", main_job_values("OUTPUT", "CAL_LINES", "TRANSECTS"))
     yield from shoot(dialog, "log")
     dialog.close()
     results = [layer for layer in project.mapLayers().values() if isinstance(layer, QgsVectorLayer)]
@@ -95,15 +91,14 @@ def map_tool():
     yield from draw(clicks_along("moraines.gpkg"))
     yield from answered()
     yield from click(in_the_panel("Valley"))
-    yield from frame(groups()[0].findLayers()[-1].layer())
+    yield from frame(group_layers()[-1])
     for item in bar.items()[1:]:
         bar.popWidget(item)
     yield from photograph("moraine")
 
 
 def steps():
-    yield from tidy_window()
-    add_hillshade(EXAMPLE / "dem.tif")
+    yield from begin_on(EXAMPLE / "dem.tif")
     yield from toolbox()
     yield from main_job()
     yield from map_tool()

@@ -54,7 +54,7 @@ def write_example(folder: Path, parts: Sequence[ExampleFiles]) -> None:
 
 
 def _refuse_to_overwrite(folder: Path, names: Sequence[str]) -> None:
-    """A user's own dem.tif, or an example that they have edited, must not be lost."""
+    """Refuse a folder that holds one of ``names``: it may be a user's own dem.tif, or an edited example."""
     present = [name for name in names if (folder / name).exists()]
     if present:
         raise InputError(f"'{folder}' already holds {present[0]}. Choose an empty folder.")

@@ -23,19 +23,19 @@ def read_sources(run: Run, outlines: Features | None) -> Sources:
     read_stakes = partial(stake_balances, unit=run.options(FluxOptions).stake_unit)
     return Sources(
         open_dem(run),
-        _component(run, "VX"),
-        _component(run, "VY"),
+        _velocity_component(run, "VX"),
+        _velocity_component(run, "VY"),
         open_raster(run, "DHDT", Quantity.OTHER, RASTER_NAMES["DHDT"]),
         open_thickness(run),
         _gates(run, outlines),
-        _survey(run, "RADAR", "RADAR_FIELD", "the thickness", soundings),
-        _survey(run, "STAKES", "STAKE_FIELD", "the balance", read_stakes),
+        _measured_points(run, "RADAR", "RADAR_FIELD", "the thickness", soundings),
+        _measured_points(run, "STAKES", "STAKE_FIELD", "the balance", read_stakes),
         _zones(run),
     )
 
 
-def _component(run: Run, name: str) -> Raster:
-    """One raster with several bands may serve as both components."""
+def _velocity_component(run: Run, name: str) -> Raster:
+    """The raster ``VX`` or ``VY``. One raster with several bands may serve as both."""
     layer = run.algorithm.parameterAsRasterLayer(run.values, name, run.context)
     option, called = f"{name.lower()}_band", RASTER_NAMES[name]
     band, count = getattr(run.options(FluxOptions), option), layer.bandCount() if layer else 1
@@ -59,7 +59,9 @@ def _gates(run: Run, outlines: Features | None) -> LabelledShapes[str] | None:
     return gates
 
 
-def _survey(run: Run, layer: str, field: str, holds: str, read: Callable[..., MeasuredPoints]) -> MeasuredPoints | None:
+def _measured_points(
+    run: Run, layer: str, field: str, holds: str, read: Callable[..., MeasuredPoints]
+) -> MeasuredPoints | None:
     features = optional_features(run, layer, Geometry.POINT)
     if features is None:
         return None
@@ -67,12 +69,12 @@ def _survey(run: Run, layer: str, field: str, holds: str, read: Callable[..., Me
         raise InputError(f"Choose {field}, the field of {layer} that holds {holds}.")
     values = features.numbers(run.text(field))
     messages = run.monitor()
-    survey = run.call(lambda _: read(features.layer, values, monitor=messages))
+    points = run.call(lambda _: read(features.layer, values, monitor=messages))
     for warning in messages.warnings:
         run.warn(warning)
     for note in messages.notes:
         run.caveats.note(note)
-    return survey
+    return points
 
 
 def _zones(run: Run) -> LabelledShapes[dict[str, float]] | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -71,25 +70,22 @@ class ReconstructIcefield(ElaAlgorithm):
         from ...writing.rasters import RasterSinks
         from ...writing.reporting import budget_listing, interval_listing
         from ...writing.solving import Solution
-        from .rows import MappedBatch, outlet_subjects, source_names
+        from .rows import outlet_subjects, source_names
         from .trimlines import read_trimlines
 
         dem, today = open_dem(run), open_thickness(run)
-        chosen: dict[str, Any] = {name: run.options(type(each)) for name, each in vars(IcefieldSettings()).items()}
-        settings = IcefieldSettings(**chosen)
+        settings = run.settings(IcefieldSettings)
         outlines = optional_features(run, "OUTLINES", Geometry.POLYGON)
         moraines = optional_features(run, "MORAINES", Geometry.LINE, Geometry.POLYGON)
         if outlines is None and moraines is None:
             raise InputError("There is no icefield to work on. Give OUTLINES or MORAINES.")
         names = source_names(run, outlines, moraines)
-        lines, bare = (
-            optional_features(run, "CENTERLINES", Geometry.LINE),
-            optional_features(run, "BARE", Geometry.POLYGON),
-        )
+        lines = optional_features(run, "CENTERLINES", Geometry.LINE)
+        bare = optional_features(run, "BARE", Geometry.POLYGON)
         given = {"outlines": outlines, "moraines": moraines, "centerlines": lines, "bare": bare}
         layers = {name: each.layer for name, each in given.items() if each is not None}
         trimlines, interval = read_trimlines(run), run.options(ContourOptions).contour_interval
-        wanted = {name for name in ("CONTOURS", "ELA_LINES", "ELA_SURFACE", "REPORT") if run.wants(name)}
+        wanted = run.wanted()
         backgrounds = {"SURFACE": dem.read_block} if run.options(SurfaceOptions).fill_surface else {}
         workers = run.workers()
         with RasterSinks(run, dem, backgrounds) as rasters:
@@ -113,33 +109,23 @@ class ReconstructIcefield(ElaAlgorithm):
                 monitor.adopt(row.outlet.messages)
                 ice = row.outlet.require_ice()
                 body, frame, values = ice.body, ice.field.frame, {**ice.values(), "field_id": row.field_id}
-                patches = dict(
-                    zip(
-                        ("SURFACE", "ICE_THICKNESS"),
-                        surface_and_thickness(body, frame, dem, today, monitor, is_outlet=True),
-                    )
-                )
+                surface, thickness = surface_and_thickness(body, frame, dem, today, monitor, is_outlet=True)
+                patches = {"SURFACE": surface, "ICE_THICKNESS": thickness}
                 if "ELA_SURFACE" in wanted and row.icefield.ela_map is not None:
-                    patches["ELA_SURFACE"] = ela_patch(row.icefield.ela_map, patches["SURFACE"], frame, dem)
-                rasters.add(**patches)
-                rows = {}
-                if "CONTOURS" in wanted:
-                    rows["CONTOURS"] = ice_layers.contour_rows(body, interval or row.icefield.contour_interval)
-                if "ELA_LINES" in wanted:
-                    rows["ELA_LINES"] = ice_layers.ela_rows(ice.elas, ice.calibrated, body.contour)
+                    patches["ELA_SURFACE"] = ela_patch(row.icefield.ela_map, surface, frame, dem)
+                rasters.add(patches)
+                rows = ice_layers.line_rows(ice, interval or row.icefield.contour_interval, wanted)
                 exhibits = []
                 if "REPORT" in wanted:
                     budget = budget_listing(error_budget(ice.calibrated, ice.surface.terms, settings.calibration))
                     exhibits = [interval_listing(declared.OUTPUT, INTERVALS, values), budget]
                 return Solution(values, frame, body.outline, rows, exhibits)
 
-            maps = run.call(lambda m: _maps(subjects.each, m), doing="Drawing") if "REPORT" in wanted else []
-            with MappedBatch(run, subjects, maps) as batch:
-                deque(batch.solve(solve), maxlen=0)
-                return rasters.finish(batch)
+            maps = run.call(lambda m: _icefield_maps(subjects.each, m), doing="Drawing") if "REPORT" in wanted else []
+            return rasters.solve_all(subjects, solve, maps)
 
 
-def _maps(subjects: Sequence[Subject[OutletRow]], monitor: Monitor) -> list[Picture]:
+def _icefield_maps(subjects: Sequence[Subject[OutletRow]], monitor: Monitor) -> list[Picture]:
     from ....ela_plugin.icefield.figures import icefield_pictures
 
     icefields = {each.item.field_id: each.item.icefield for each in subjects if each.item.outlet.ice}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...framework import citations, parameters
-from ...framework.outputs import Field, Geometry, RasterOutput, ReportOutput
+from ...framework.outputs import Field, RasterOutput, ReportOutput
 from ..reconstruct import declarations as reconstructed
 
 _OWN_FIELDS = (
@@ -53,30 +53,15 @@ def inputs() -> list[parameters.Parameter]:
             "body, and keep their rows.",
             optional=True,
         ),
-        parameters.vector(
-            "MORAINES",
-            "Terminal moraines",
+        parameters.moraines(
             "One for each outlet, all of one time. The ice is grown until it reaches each. Where an outline covers a "
             "moraine, the outline holds.",
-            Geometry.LINE,
-            Geometry.POLYGON,
-            optional=True,
+            "Terminal moraines",
         ),
-        parameters.vector(
-            "CENTERLINES",
-            "Centerlines",
-            "Each says which valley the ice came down to a moraine, and that it lay there.",
-            Geometry.LINE,
-            optional=True,
-        ),
-        parameters.vector(
-            "TRIMLINES",
-            "Trimlines",
+        parameters.centerlines("Each says which valley the ice came down to a moraine, and that it lay there."),
+        parameters.trimlines(
             "Lines or points that the ice surface reached. The softness of the ice is fitted to their elevations, "
-            "which come from a field, else from Z, else from the DEM.",
-            Geometry.LINE,
-            Geometry.POINT,
-            optional=True,
+            "which come from a field, else from Z, else from the DEM."
         ),
         parameters.field(
             "TRIMLINE_Z_FIELD",
@@ -84,12 +69,8 @@ def inputs() -> list[parameters.Parameter]:
             "If not set, a field called z, elev, elevation or altitude is used. Where it is NULL, Z or the DEM holds.",
             "TRIMLINES",
         ),
-        parameters.vector(
-            "BARE",
-            "Bare ground",
-            "Ground that held no ice, such as nunataks. It is cut out of the outlines, and grown ice flows round it.",
-            Geometry.POLYGON,
-            optional=True,
+        parameters.bare(
+            "Ground that held no ice, such as nunataks. It is cut out of the outlines, and grown ice flows round it."
         ),
         parameters.id_field(),
         parameters.field(

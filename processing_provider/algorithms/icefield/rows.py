@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ....ela_plugin.icefield.result import Icefield, Outlet
-from ....ela_plugin.report.document import Listing, Picture
 from ...framework.run import Run
 from ...reading.layers import Features
 from ...reading.subjects import Subject, Subjects, name_glaciers
-from ...writing.batch import Batch
 
 #: By layer, each row's name, and a warning where it is not the one asked for.
 Names = Mapping[str, Sequence[tuple[str, str]]]
@@ -22,17 +19,6 @@ class OutletRow:
     outlet: Outlet
     icefield: Icefield
     field_id: int
-
-
-class MappedBatch(Batch[OutletRow]):
-    """Its report has the icefields' ``maps`` ahead of the outlets."""
-
-    def __init__(self, run: Run, subjects: Subjects[OutletRow], maps: Sequence[Picture]) -> None:
-        super().__init__(run, subjects)
-        self._maps = maps
-
-    def finish(self, exhibits: Sequence[Picture | Listing] = ()) -> dict[str, Any]:
-        return super().finish([*self._maps, *exhibits])
 
 
 def source_names(run: Run, outlines: Features | None, moraines: Features | None) -> Names:
@@ -51,7 +37,7 @@ def outlet_subjects(
     source = next(each for each in (outlines, moraines) if each is not None)
     rows = [OutletRow(outlet, each, number) for number, each in enumerate(icefields, 1) for outlet in each.outlets]
     subjects, taken, modelled = [], set(), 0
-    for row in sorted(rows, key=_place):
+    for row in sorted(rows, key=_row_order):
         site, warning, attributes = row.outlet.site, "", [None] * len(source.fields)
         if site is None:
             modelled += 1
@@ -70,6 +56,6 @@ def outlet_subjects(
     return Subjects(subjects, source.fields, source.crs, source)
 
 
-def _place(row: OutletRow) -> tuple[int, int, int]:
+def _row_order(row: OutletRow) -> tuple[int, int, int]:
     site = row.outlet.site
     return (2, row.field_id, 0) if site is None else (bool(site.moraines), site.row, row.outlet.part)

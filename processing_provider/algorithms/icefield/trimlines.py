@@ -28,14 +28,12 @@ def read_trimlines(run: Run) -> Layer | None:
     if field:
         shapes = [_at_height(shape, z) for shape, z in zip(shapes, features.numbers(field))]
     sources = [f"the field '{field}'"] * bool(field) + ["their Z"] * has_z + ["the DEM"]
-    finding = f"The trimlines' elevations come from {', or else '.join(sources)}."
-    run.feedback.pushInfo(finding)
-    run.caveats.note(finding)
+    run.note_every_glacier(f"The trimlines' elevations come from {', or else '.join(sources)}.")
     return Layer(shapes, features.layer.crs)
 
 
 def _with_z(run: Run, features: Features) -> list[BaseGeometry | None]:
-    """``read_features`` gives flat shapes, so those with a Z are read again."""
+    """The features' shapes with their Z, which are read again, as ``read_features`` drops it."""
     source = run.algorithm.parameterAsSource(run.values, features.name, run.context)
     shapes = dict(zip(features.ids, features.layer.geometries))
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

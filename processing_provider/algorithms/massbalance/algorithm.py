@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterNumber
 
+from ....ela_plugin.common.options import HIGHEST_SUMMIT, LOWEST_SHORE
 from ....ela_plugin.messages.monitor import Monitor
 from ....ela_plugin.rasters.options import DemOptions
 from ....ela_plugin.tables.options import ObservationFormat, WeatherFormat
@@ -26,7 +27,7 @@ from ...framework import parameters
 from ...framework.base import ElaAlgorithm
 from ...framework.declaration import Group
 from ...framework.run import Run
-from ..todays_climate import WEATHER_FILTER, TakesZippedRasters, raster_inputs
+from ..todays_climate import TakesZippedRasters, raster_inputs, weather_file
 from .outputs import ANNUAL, BANDS, DAILY, ELA_LINES, MEMBERS, OUTPUT, REPORT
 
 if TYPE_CHECKING:
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from ...writing.solving import Solution
     from .region import Region
 
-#: In the order of the fields of ``WeatherSettings``.
 _SETTINGS = (CalibrationOptions, Scenario, YearOptions, ModelChoice, BandClimateOptions, MeltOptions, TerrainOptions)
 
 
@@ -53,23 +53,20 @@ class ElaFromWeather(TakesZippedRasters, ElaAlgorithm):
             "Elevation of the weather station (m)",
             QgsProcessingParameterNumber.Type.Double,
             optional=True,
-            minValue=-500,
-            maxValue=9000,
+            minValue=LOWEST_SHORE,
+            maxValue=HIGHEST_SUMMIT,
         )
         elevation.setMetadata({"widget_wrapper": {"decimals": 1}})
-        weather = parameters.table(
-            "WEATHER",
-            "Weather",
-            "A table or NetCDF grid of air temperature and precipitation, at any step from minutes to months; "
-            "maximum temperature and shortwave radiation if you have them. Twelve monthly normals will do.",
-            optional=True,
-        )
-        weather.setFileFilter(WEATHER_FILTER)
         return [
             parameters.dem("DEM of the ice surface", "With the mountains around the glacier, which shade it."),
             parameters.outlines(),
             parameters.id_field(),
-            weather,
+            weather_file(
+                "WEATHER",
+                "Weather",
+                "A table or NetCDF grid of air temperature and precipitation, at any step from minutes to months; "
+                "maximum temperature and shortwave radiation if you have them. Twelve monthly normals will do.",
+            ),
             parameters.tables(
                 "MORE_WEATHER",
                 "Further weather files",
@@ -105,10 +102,8 @@ class ElaFromWeather(TakesZippedRasters, ElaAlgorithm):
         from .region import read_region
 
         glaciers = read_sites(run)
-        settings: list[Any] = [run.options(kind) for kind in _SETTINGS]
-        region = read_region(run, glaciers, WeatherSettings(*settings))
-        wanted = {name for name in ("BANDS", "DAILY", "MEMBERS", "ELA_LINES", "REPORT") if run.wants(name)}
-        return solve_all(run, glaciers, partial(_solve, region, wanted), run.workers())
+        region = read_region(run, glaciers, run.settings(WeatherSettings))
+        return solve_all(run, glaciers, partial(_solve, region, run.wanted()), run.workers())
 
 
 def _solve(region: Region, wanted: set[str], site: Site, monitor: Monitor) -> Solution:

@@ -30,7 +30,7 @@ from ..todays_climate import read_climate_rasters
 
 @dataclass(frozen=True, eq=False)
 class _MeasuredGlacier:
-    """Solved ahead of the others. ``messages`` wait for its turn."""
+    """The glacier that has observations, solved ahead of the others. Its ``messages`` wait for its turn."""
 
     glacier: CandidateOutline
     frame: LocalFrame
@@ -40,7 +40,10 @@ class _MeasuredGlacier:
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """``balance`` is ``mass_balance`` with all that the glaciers share. ``targets`` are their former ELAs, by row."""
+    """What the glaciers of one run are solved with.
+
+    ``balance`` is ``mass_balance`` with all that the glaciers share. ``targets`` are their former ELAs, by row.
+    """
 
     balance: Callable[..., WeatherBalance]
     settings: WeatherSettings
@@ -48,7 +51,7 @@ class Region:
     measured: _MeasuredGlacier | None = None
 
     def settings_of(self, site: Site, monitor: Monitor) -> WeatherSettings:
-        """With the glacier's own former ELA, if it has one."""
+        """The settings for one glacier, with its own former ELA (m) if it has one."""
         target, scenario = self.targets.get(site.row), self.settings.scenario
         if target is None or target.ela is None:
             if target is not None and scenario.target_ela is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ....ela_plugin.dem.raster import Raster
 from ....ela_plugin.geo.frame import LocalFrame
@@ -19,6 +19,7 @@ from ....ela_plugin.thickness.soundings import Soundings
 from ...framework.outputs import Geometry
 from ...framework.run import Run
 from ...reading.crs import placed_crs
+from ...reading.features import joined_attributes
 from ...reading.layers import Features, optional_features
 from ...reading.subjects import Subject, Subjects, name_glaciers, read_sites
 
@@ -28,7 +29,7 @@ _ROW_NUMBERS = ("fid", "id", "objectid", "ogc_fid")
 
 @dataclass(frozen=True)
 class BedInputs:
-    """``rows`` has the glaciers, then the lakes."""
+    """What is to be taken off the DEM. ``rows`` has the glaciers, then the lakes."""
 
     glaciers: list[Site]
     lakes: list[Site]
@@ -61,18 +62,9 @@ def read_inputs(run: Run, dem: Raster, options: LakeOptions) -> BedInputs:
 
 
 def _with_lakes(run: Run, glaciers: Subjects[Site], layer: Features, lakes: list[Site]) -> Subjects[Site]:
-    """Both layers keep their attributes, in one column where name and type agree."""
-    fields, columns = QgsFields(glaciers.fields), []
-    for field in map(QgsField, layer.fields):
-        while (column := fields.lookupField(field.name())) >= 0 and fields.at(column).type() != field.type():
-            field.setName(f"lake_{field.name()}")
-        if column < 0:
-            fields.append(field)
-        columns.append(fields.lookupField(field.name()))
-
-    def spread(values: Any, places: Any) -> list[Any]:
-        by_column = dict(zip(places, values))
-        return [by_column.get(column) for column in range(len(fields))]
+    """The glaciers' rows, then the lakes'. Both keep their attributes."""
+    tables = (glaciers.fields, [each.attributes for each in glaciers.each]), (layer.fields, layer.attributes)
+    fields, rows = joined_attributes(tables, "lake_{}")
 
     def in_output_crs(monitor: Monitor) -> list[Any]:
         shapes = []
@@ -87,10 +79,10 @@ def _with_lakes(run: Run, glaciers: Subjects[Site], layer: Features, lakes: list
 
     crs = placed_crs(run, glaciers.crs)
     names = name_glaciers(layer, run.text("LAKE_ID_FIELD"), range(len(lakes)))
-    each = [replace(row, attributes=spread(row.attributes, range(len(fields)))) for row in glaciers.each]
-    for site, (name, _), values, shape in zip(lakes, names, layer.attributes, run.call(in_output_crs)):
+    each = [replace(glacier, attributes=values) for glacier, values in zip(glaciers.each, rows)]
+    for site, (name, _), values, shape in zip(lakes, names, rows[len(each) :], run.call(in_output_crs)):
         lake_id = name if run.given("LAKE_ID_FIELD") else f"lake {name}"
-        each.append(Subject(lake_id, site, spread(values, columns), shape, title=f"Lake {name}"))
+        each.append(Subject(lake_id, site, values, shape, title=f"Lake {name}"))
     return Subjects(each, fields, glaciers.crs)
 
 

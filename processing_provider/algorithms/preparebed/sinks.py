@@ -12,7 +12,7 @@ from ...writing.rasters import RasterSinks
 
 
 class BedSinks(RasterSinks):
-    """The destinations are checked at once; their cells and the bed's tag come with ``take``."""
+    """The bed and the depth taken off. Their destinations are checked at once; their cells come with ``take``."""
 
     def __init__(self, run: Run, dem: Raster) -> None:
         self._ground = Ground(dem)
@@ -25,6 +25,6 @@ class BedSinks(RasterSinks):
         self._run.call(lambda _: self._mark_cells())
 
     def _mark_cells(self) -> None:
-        self.add(BED=BLANK, REMOVED=BLANK)
+        self.add({"BED": BLANK, "REMOVED": BLANK})
         for name, mosaic in self._mosaics.items():
             mosaic.background_in = self._ground.kept() if name == "BED" else self._ground.changed()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ....ela_plugin.centerlines.options import CenterlineOptions, FlowlineOptions
@@ -56,44 +55,24 @@ class Reconstruct(ElaAlgorithm):
         return declared.inputs()
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ....ela_plugin.icefield.as_glacier import inputs_like
         from ....ela_plugin.reconstruction.result import ReconstructionSettings
-        from ...reading.evidence import read_clues
+        from ...reading.evidence import ice_bodies, read_evidence
         from ...reading.layers import open_dem, open_thickness
-        from ...reading.neighbours import groups_of, shapes_in
         from ...reading.subjects import read_sites
-        from ...writing.batch import Batch
         from ...writing.rasters import RasterSinks
         from .solver import Reconstructor
 
         dem, today = open_dem(run), open_thickness(run)
-        settings = ReconstructionSettings(
-            run.options(ProfileOptions),
-            run.options(SpreadOptions),
-            run.options(Ratios),
-            run.options(FlowlineOptions),
-            run.options(CenterlineOptions),
-            run.options(GrowthOptions),
-            run.options(Calibration),
-        )
-        wanted = {name for name in ("PROFILE", "CONTOURS", "ELA_LINES", "REPORT") if run.wants(name)}
+        settings = run.settings(ReconstructionSettings)
         interval = run.options(ContourOptions).contour_interval
         backgrounds = {"SURFACE": dem.read_block} if run.options(SurfaceOptions).fill_surface else {}
         with RasterSinks(run, dem, backgrounds) as rasters:
             subjects = read_sites(run, dem, settings.flowlines.join_distance)
             by_row, by_line = _stresses(run, subjects.source)
-            finder = read_clues(run, [subject.item for subject in subjects.each], by_line)
-            groups = groups_of(run, [subject.item for subject in subjects.each], by_row, by_line)
-            trimlines, bare = (
-                shapes_in(run, "TRIMLINES", Geometry.LINE, Geometry.POINT),
-                shapes_in(run, "BARE", Geometry.POLYGON),
-            )
-            shared = inputs_like(settings, dem, today, trimlines, bare)
-            solver = Reconstructor(dem, today, settings, finder, by_row, wanted, interval, shared)
-            with Batch(run, subjects) as batch:
-                for _, solution in batch.solve_groups(solver, groups, workers=run.workers()):
-                    run.wait(run.submit(partial(rasters.add, **solution.patches)))
-                return rasters.finish(batch)
+            sites = [subject.item for subject in subjects.each]
+            finder, shared = read_evidence(run, dem, today, settings, sites, by_line)
+            solver = Reconstructor(dem, today, settings, finder, by_row, run.wanted(), interval, shared)
+            return rasters.solve_groups(subjects, solver, ice_bodies(run, sites, by_row, by_line))
 
 
 def _stresses(run: Run, source: Features | None) -> tuple[dict[int, float | None], list[tuple[Any, float | None]]]:

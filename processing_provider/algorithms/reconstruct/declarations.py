@@ -87,15 +87,10 @@ def inputs() -> list[parameters.Parameter]:
             "The former glaciers' extent. Without outlines it is modelled, from centerlines or a terminal moraine.",
             optional=True,
         ),
-        parameters.vector(
-            "MORAINES",
-            "Moraines",
+        parameters.moraines(
             "Given alone, each is the terminal moraine of one glacier, which is grown by ice flow; others along its "
             "margin bound it. With centerlines, the one at the trunk's end is the terminal one. With outlines, "
-            "they only end centerlines that overshoot.",
-            Geometry.LINE,
-            Geometry.POLYGON,
-            optional=True,
+            "they only end centerlines that overshoot."
         ),
         parameters.trimlines(),
         parameters.bare(),

@@ -26,7 +26,10 @@ from . import declarations as declared
 
 @dataclass(frozen=True, eq=False)
 class Reconstructor:
-    """``stresses`` (kPa) are by the sites' rows, and ``wanted`` names the optional outputs."""
+    """Reconstructs one glacier, or several that share a border, and makes their rows and cells.
+
+    ``stresses`` (kPa) are by the sites' rows, and ``wanted`` names the optional outputs.
+    """
 
     dem: Raster
     today: Raster | None
@@ -39,15 +42,18 @@ class Reconstructor:
     shared: FieldInputs
 
     def __call__(self, sites: Sequence[Site], monitor: Monitor) -> tuple[Solve[Site], None]:
-        """One glacier, or several that are one body of ice."""
+        """What solves each of ``sites``: alone, or as a part of one body of ice, which is solved here."""
         if len(sites) == 1:
             return self._alone, None
         outlets = solve_bordering(sites, self.shared, monitor)
-        return lambda site, own: self._solution(
-            bordering_reconstruction(outlets[site], self.shared, self.settings, own), (), own
-        ), None
+
+        def solve(site: Site, own: Monitor) -> Solution:
+            return self._solution(bordering_reconstruction(outlets[site], self.shared, self.settings, own), (), own)
+
+        return solve, None
 
     def _alone(self, site: Site, monitor: Monitor) -> Solution:
+        """The solution of a glacier that stands alone, from its own trimlines, bare ground and stress."""
         dem, today, settings = self.dem, self.today, self.settings
         glacier, tau = site.localise(monitor), self.stresses.get(site.row)
         own = settings if tau is None else replace(settings, profile=replace(settings.profile, tau=tau))
@@ -56,14 +62,10 @@ class Reconstructor:
         return self._solution(result, glacier.moraines, monitor)
 
     def _solution(self, result: Reconstruction, moraines: Sequence[BaseGeometry], monitor: Monitor) -> Solution:
+        """A reconstruction as its fields, ``ela_cal`` among them, and its lines, cells and figures."""
         body = result.body
-        rows = {
-            "PROFILE": _profile_rows(result) if "PROFILE" in self.wanted else [],
-            "CONTOURS": ice_layers.contour_rows(body, self.contour_interval) if "CONTOURS" in self.wanted else [],
-            "ELA_LINES": ice_layers.ela_rows(result.elas, result.calibrated, body.contour)
-            if "ELA_LINES" in self.wanted
-            else [],
-        }
+        rows = ice_layers.line_rows(result, self.contour_interval, self.wanted)
+        rows["PROFILE"] = _profile_rows(result) if "PROFILE" in self.wanted else []
         values = result.values()
         exhibits: list[Any] = []
         if "REPORT" in self.wanted:

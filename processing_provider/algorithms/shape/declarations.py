@@ -143,15 +143,10 @@ def survey_inputs() -> list[parameters.Parameter]:
             "bounded by moraines and valley walls.",
             optional=True,
         ),
-        parameters.vector(
-            "MORAINES",
-            "Moraines",
+        parameters.moraines(
             "A line ends the transects that cross it. A polygon ends them at its crest, or at its edge if the "
             "centerline runs through it. Those inside the ice are passed over. Given alone, each is the terminal "
-            "moraine of one glacier, which is grown by ice flow.",
-            Geometry.LINE,
-            Geometry.POLYGON,
-            optional=True,
+            "moraine of one glacier, which is grown by ice flow."
         ),
         parameters.trimlines(),
         parameters.bare(),

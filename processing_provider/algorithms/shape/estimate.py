@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ....ela_plugin.glaciers.glacier import Glacier, Site
     from ....ela_plugin.transects.survey import Survey
     from ...writing.solving import Solution
-    from .solutions import Model
+    from .solutions import ModelRunner
 
 
 class EstimateEla(ElaAlgorithm):
@@ -51,15 +51,16 @@ class EstimateEla(ElaAlgorithm):
         return shape.survey_inputs()
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from .solutions import Model
+        from .solutions import ModelRunner
         from .surveying import survey_all
 
-        model = Model(run)
-        wanted = {name for name in ("TRANSECTS", "ELA_LINES", "CAL_LINES") if run.wants(name)}
-        return survey_all(run, model.options, partial(_solve, model, wanted))
+        model = ModelRunner(run)
+        return survey_all(run, model.options, partial(_solve, model, run.wanted()))
 
 
-def _solve(model: Model, wanted: set[str], site: Site, glacier: Glacier, survey: Survey, monitor: Monitor) -> Solution:
+def _solve(
+    model: ModelRunner, wanted: set[str], site: Site, glacier: Glacier, survey: Survey, monitor: Monitor
+) -> Solution:
     from ....ela_plugin.transects.equilibrium_line import calibrated_line, equilibrium_line
     from ...writing.solving import Row, Solution
     from .solutions import result_values

@@ -20,7 +20,7 @@ from . import declarations as shape
 
 if TYPE_CHECKING:
     from ...writing.solving import Solution
-    from .solutions import Model
+    from .solutions import ModelRunner
     from .transect_layer import StoredGlacier
 
 
@@ -45,14 +45,14 @@ class FromProfile(ElaAlgorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         from ...reading.layers import read_features
         from ...writing.batch import solve_all
-        from .solutions import Model
+        from .solutions import ModelRunner
         from .transect_layer import read_transects
 
-        model, source = Model(run), read_features(run, "PROFILE", Geometry.LINE)
+        model, source = ModelRunner(run), read_features(run, "PROFILE", Geometry.LINE)
         return solve_all(run, read_transects(source), partial(_solve, model, source.layer.crs), run.workers())
 
 
-def _solve(model: Model, crs: str, stored: StoredGlacier, monitor: Monitor) -> Solution:
+def _solve(model: ModelRunner, crs: str, stored: StoredGlacier, monitor: Monitor) -> Solution:
     from ....ela_plugin.transects.edits import read_back
     from ....ela_plugin.transects.measurements import footprint, profile_of
     from ....ela_plugin.transects.stored_surface import stored_surface

@@ -52,9 +52,9 @@ class FromTables(ElaAlgorithm):
         from ...reading.subjects import Subject, Subjects
         from ...writing.batch import solve_all
         from ...writing.solving import Solution
-        from .solutions import Model, result_values
+        from .solutions import ModelRunner, result_values
 
-        model, bed, width = Model(run), run.file("BED"), run.file("WIDTH")
+        model, bed, width = ModelRunner(run), run.file("BED"), run.file("WIDTH")
         beds, widths = run.files("TRIBUTARY_BEDS"), run.files("TRIBUTARY_WIDTHS")
         if len(beds) != len(widths):
             raise InputError(

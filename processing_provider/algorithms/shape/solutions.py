@@ -24,8 +24,8 @@ from ...writing.reporting import budget_listing
 from ...writing.solving import Row
 
 
-class Model:
-    """A run's model options and wanted outputs, read once so that solving touches no QGIS object."""
+class ModelRunner:
+    """Runs the published model with a run's options, which are read once so that solving touches no QGIS object."""
 
     def __init__(self, run: Run) -> None:
         self.options, self._ratios = run.options(ModelOptions), run.options(Ratios)
@@ -55,6 +55,7 @@ class Model:
 
 
 def result_values(estimate: Estimate) -> dict[str, Any]:
+    """The fields of a glacier's row: the published model's, the comparison ELAs and the calibrated ELA."""
     results = estimate.summary, estimate.comparison, estimate.calibrated
     values = {name: value for each in results if each for name, value in asdict(each).items()}
     return {**values, "surface_by": established(estimate.surface).source}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,7 +10,6 @@ from typing import Any
 from ....ela_plugin.centerlines.options import CenterlineOptions
 from ....ela_plugin.glaciers.glacier import Glacier, Site
 from ....ela_plugin.hypsometry.budget import IceSurface
-from ....ela_plugin.icefield.as_glacier import inputs_like
 from ....ela_plugin.icefield.bordering import bordering_reconstruction, solve_bordering
 from ....ela_plugin.icefield.ice import FieldInputs
 from ....ela_plugin.iceflow.options import GrowthOptions
@@ -23,11 +21,9 @@ from ....ela_plugin.reconstruction.result import ReconstructionSettings
 from ....ela_plugin.reconstruction.surveyed import settings_like, survey_with_surface
 from ....ela_plugin.transects.options import DemType, SamplingOptions
 from ....ela_plugin.transects.survey import Survey
-from ...framework.outputs import Geometry
 from ...framework.run import Run
-from ...reading.evidence import read_clues
+from ...reading.evidence import ice_bodies, read_evidence
 from ...reading.layers import open_dem, open_thickness
-from ...reading.neighbours import groups_of, shapes_in
 from ...reading.subjects import read_sites
 from ...writing.batch import Batch
 from ...writing.solving import Solution, Solve
@@ -43,12 +39,11 @@ def survey_all(run: Run, ice: IceOptions, finish: Finish) -> dict[str, Any]:
     settings, subjects = settings_like(sampling, ice, *others), read_sites(run, dem, sampling.join_distance)
     sites = [subject.item for subject in subjects.each]
     # A measured surface needs no neighbours.
-    groups = groups_of(run, sites, {}, ()) if sampling.dem_type == DemType.BED else [[n] for n in range(len(sites))]
-    evidence = shapes_in(run, "TRIMLINES", Geometry.LINE, Geometry.POINT), shapes_in(run, "BARE", Geometry.POLYGON)
-    inputs = inputs_like(settings, dem, thickness, *evidence)
-    surveyor = TransectSurveyor(inputs, read_clues(run, ()), sampling, ice, settings, finish)
+    groups = ice_bodies(run, sites, {}) if sampling.dem_type == DemType.BED else [[n] for n in range(len(sites))]
+    clues, inputs = read_evidence(run, dem, thickness, settings)
+    surveyor = TransectSurveyor(inputs, clues, sampling, ice, settings, finish)
     with Batch(run, subjects) as batch:
-        deque(batch.solve_groups(surveyor, groups, workers=run.workers()), maxlen=0)
+        batch.solve_groups(surveyor, groups, run.workers())
         return batch.finish()
 
 

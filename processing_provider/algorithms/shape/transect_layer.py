@@ -24,7 +24,7 @@ _COPIED = ("branch", "dist_m", "bed_z", "surface_z", "width_m", "limit_l", "limi
 
 
 def transect_rows(survey: Survey, frame: LocalFrame, monitor: Monitor) -> list[Row]:
-    """Their status and message are those of the sampling alone, so call this before the model runs."""
+    """A row for each transect. Call it before the model runs, so that 'message' is of the sampling alone."""
     shared = {
         "dem_type": survey.is_surface,
         "outline_m2": survey.outline_area,
@@ -52,9 +52,10 @@ def transect_rows(survey: Survey, frame: LocalFrame, monitor: Monitor) -> list[R
 
 @dataclass(frozen=True)
 class StoredGlacier:
-    """``fault`` is why it cannot be solved, and ``warning`` what its sampling warned of.
+    """One glacier's transects, as read back from the layer.
 
-    ``surface`` holds the fields that keep the whole glacier's surface.
+    ``fault`` is why it cannot be solved, and ``warning`` what its sampling warned of. ``surface`` holds the fields that
+    keep the whole glacier's surface.
     """
 
     transects: list[StoredTransect]
@@ -67,7 +68,7 @@ class StoredGlacier:
 
 
 def read_transects(source: Features) -> Subjects[StoredGlacier]:
-    """Only ``dist_m`` and an elevation are required, so a layer made by hand serves too."""
+    """The layer's transects by glacier. Only ``dist_m`` and an elevation are required, so one made by hand serves."""
     if not (source.has("dist_m") and (source.has("bed_z") or source.has("surface_z"))):
         raise InputError(
             f"{source.name} needs the fields 'dist_m' and 'bed_z', as 'Sample transects' writes them. It has: "
@@ -95,7 +96,7 @@ def read_transects(source: Features) -> Subjects[StoredGlacier]:
         )
     }
     texts = {
-        name: [id_text(value) for value in source.column(name)] if source.has(name) else [""] * count
+        name: [id_text(value) for value in source.column_or_nulls(name)]
         for name in ("glacier_id", "limit_l", "limit_r", "status", "message", "surface_by", "hypsometry")
     }
     names = set(texts["glacier_id"]) - {""}
@@ -150,11 +151,8 @@ def read_transects(source: Features) -> Subjects[StoredGlacier]:
 
 
 def _by_stage(source: Features, members: dict[str, list[int]]) -> dict[str, list[int]]:
-    """Each stage of a glacier apart. 'Merge vector layers' names each row's origin in ``layer``."""
-    field = next((name for name in ("stage", "layer") if source.has(name)), None)
-    if field is None:
-        return members
-    stages, apart = [id_text(value) for value in source.column(field)], defaultdict(list)
+    """``members`` with each stage of a glacier apart. 'Merge vector layers' names each row's origin in ``layer``."""
+    stages, apart = [id_text(value) for value in source.column_or_nulls("stage", "layer")], defaultdict(list)
     distances = source.numbers("dist_m")
     for name, rows in members.items():
         # A stage has a head of its own, unlike a few transects that were merged in to add to the rest.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....ela_plugin.centerlines.options import CenterlineOptions, FlowlineOptions
 from ....ela_plugin.climate.options import ChangeOptions
@@ -20,9 +20,6 @@ from ...framework.declaration import Group
 from ...framework.outputs import Geometry
 from ...framework.run import Run
 from . import declarations as declared
-
-if TYPE_CHECKING:
-    from ....ela_plugin.stages.study import StageSettings
 
 
 class Stages(ElaAlgorithm):
@@ -50,16 +47,16 @@ class Stages(ElaAlgorithm):
         return declared.inputs()
 
     def execute(self, run: Run) -> dict[str, Any]:
-        from ....ela_plugin.stages.study import Study
+        from ....ela_plugin.stages.study import StageSettings, Study
         from ...reading.layers import open_dem, open_thickness
-        from .files import StageRasters, draft_figures, folder_of
-        from .inputs import read_evidence, read_marks, read_today
+        from .files import StageRasters, draft_figures
+        from .inputs import read_marks, read_staged_shapes, read_today
         from .rows import StageBatch
 
-        dem, thickness, settings = open_dem(run), open_thickness(run), _settings(run)
-        mapped, trimlines = read_marks(run), read_evidence(run, "TRIMLINES", Geometry.LINE, Geometry.POINT)
-        today, bare = read_today(run), read_evidence(run, "BARE", Geometry.POLYGON)
-        folders = {name: folder_of(run, name) for name in ("SURFACES", "FIGURES") if run.wants(name)}
+        dem, thickness, settings = open_dem(run), open_thickness(run), run.settings(StageSettings)
+        mapped, trimlines = read_marks(run), read_staged_shapes(run, "TRIMLINES", Geometry.LINE, Geometry.POINT)
+        today, bare = read_today(run), read_staged_shapes(run, "BARE", Geometry.POLYGON)
+        folders = {name: run.folder(name) for name in ("SURFACES", "FIGURES") if run.wants(name)}
         study = run.call(
             lambda monitor: Study(mapped.marks, dem, thickness, trimlines, today, settings, monitor, bare),
             doing="Finding the valleys",
@@ -76,12 +73,3 @@ class Stages(ElaAlgorithm):
             if "SURFACES" in folders:
                 rasters.draft(folders["SURFACES"])
             return {**batch.finish(), **{name: str(folder) for name, folder in folders.items()}}
-
-
-def _settings(run: Run) -> StageSettings:
-    from ....ela_plugin.reconstruction.result import ReconstructionSettings
-    from ....ela_plugin.stages.study import StageSettings
-
-    chosen: dict[str, Any] = {name: run.options(type(each)) for name, each in vars(ReconstructionSettings()).items()}
-    how = ReconstructionSettings(**chosen)
-    return StageSettings(how, run.options(ChangeOptions), run.options(UpliftOptions))

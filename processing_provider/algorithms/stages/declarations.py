@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qgis.core import QgsProcessingParameterFolderDestination
-
 from ....ela_plugin.climate.options import ChangeOptions
 from ....ela_plugin.stages.options import AgeOptions, UpliftOptions
 from ...framework import citations, fields, parameters
@@ -27,11 +25,7 @@ _PLACE = (
 )
 _CHANGE = (
     Field("d_ela", "Calibrated ELA less the reference's and the uplift", "m", header="ΔELA"),
-    Field("d_ela_sd", "ELA change, standard deviation", "m", header="ΔELA, 1 sd"),
-    Field("d_temp", "Temperature change at unchanged precipitation", "K", digits=2, header="ΔT"),
-    fields.D_TEMP_SD,
-    Field("ref_ela", "Reference ELA", "m"),
-    Field("ref_id", "Reference glaciers", kind=str),
+    *fields.AGAINST_REFERENCE,
     Field("uplift_m", "Uplift since its time", "m"),
     Field("uplift_sd", "Uplift, standard deviation", "m"),
 )
@@ -86,15 +80,12 @@ def inputs() -> list[parameters.Parameter]:
     return [
         parameters.dem("DEM of today's terrain, or the bed"),
         parameters.thickness(),
-        parameters.bare("With the field of stages, each polygon holds for its own stage; without, for all."),
-        parameters.vector(
-            "MORAINES",
-            "Moraines",
+        parameters.bare(
+            f"{parameters.BARE_HELP} With the field of stages, each polygon holds for its own stage; without, for all."
+        ),
+        parameters.moraines(
             "Of any valleys and stages. Each terminal one gives a glacier, grown by ice flow. The halves of a breached "
-            "one are joined, and lateral ones bound the stage whose margin they follow.",
-            Geometry.LINE,
-            Geometry.POLYGON,
-            optional=True,
+            "one are joined, and lateral ones bound the stage whose margin they follow."
         ),
         *(
             parameters.field(name, f"Field with the {what}", f"{help} {shared}", "MORAINES")
@@ -106,14 +97,9 @@ def inputs() -> list[parameters.Parameter]:
             parameters.field(f"OUTLINE_{name}", f"Field of the outlines with the {what}", help, "OUTLINES")
             for name, (what, help) in FIELDS.items()
         ),
-        parameters.vector(
-            "TRIMLINES",
-            "Trimlines",
+        parameters.trimlines(
             "Lines or points on a former ice margin. Each goes to the stage that it names, if it has the stage's "
-            "field, or else to the stage whose margin is nearest.",
-            Geometry.LINE,
-            Geometry.POINT,
-            optional=True,
+            "field, or else to the stage whose margin is nearest."
         ),
         parameters.vector(
             "REFERENCE",
@@ -129,17 +115,12 @@ def inputs() -> list[parameters.Parameter]:
         *(parameters.for_option(ChangeOptions, name) for name in ("reference_ela", "reference_sd", "lapse_rate")),
         parameters.for_option(UpliftOptions, "uplift_rate"),
         parameters.for_option(ChangeOptions, "match", advanced=True),
-        _folder(
+        parameters.folder(
             "SURFACES",
             "Folder for the ice surfaces",
             "Two GeoTIFFs for each stage: its surface and thickness. An earlier run's are removed.",
         ),
-        _folder(
+        parameters.folder(
             "FIGURES", "Folder for the figures and the table", "The report's figures as SVG, and its table as CSV."
         ),
     ]
-
-
-def _folder(name: str, label: str, help: str) -> parameters.Parameter:
-    folder = QgsProcessingParameterFolderDestination(name, label, optional=True, createByDefault=False)
-    return parameters.explained(folder, help)

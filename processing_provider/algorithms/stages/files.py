@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,36 +27,34 @@ if TYPE_CHECKING:
 _RASTERS = {"surface": ice_layers.SURFACE, "thickness": ice_layers.ICE_THICKNESS}
 #: A stage's raster has its own name under this tag, which tells it from a user's file or copy.
 _WRITTEN_AS = "ELA_STAGE_FILE"
+#: The characters of a stage's name that go into a file's.
+_LONGEST_NAME = 40
 
 
-def folder_of(run: Run, name: str) -> Path:
-    """Made at once, so that a bad place is refused before the work."""
-    folder = Path(run.algorithm.parameterAsFileOutput(run.values, name, run.context))
-    with writing(name, folder):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder
+def raster_names(stage_no: int, stage: str) -> list[str]:
+    """The file names of a stage's surface and thickness, as ``surface_2_LGM.tif``."""
+    name = f"{stage_no}" if stage == str(stage_no) else f"{stage_no}_" + re.sub(r"\W+", "_", stage)[:_LONGEST_NAME]
+    return [f"{kind}_{name}.tif" for kind in _RASTERS]
 
 
 class StageRasters:
-    def __init__(self, run: Run, dem: Raster) -> None:
-        self._run, self._new = run, partial(Mosaic, dem, None, run.options(MosaicOptions).crop)
-        self._mosaics: dict[tuple[str, str], Mosaic] = {}
+    """The surface and thickness of each stage, gathered glacier by glacier."""
 
-    def add(self, stage_no: int, stage: str, patches: Sequence[Patch]) -> None:
-        """The surface and the thickness. Call it from the core's thread."""
-        name = f"{stage_no}" if stage == str(stage_no) else f"{stage_no}_" + re.sub(r"\W+", "_", stage)[:40]
-        for kind, patch in zip(_RASTERS, patches):
-            if (kind, name) not in self._mosaics:
-                self._mosaics[kind, name] = self._new()
-            self._mosaics[kind, name].add(patch)
+    def __init__(self, run: Run, dem: Raster) -> None:
+        self._run = run
+        self._mosaics: dict[str, Mosaic] = defaultdict(partial(Mosaic, dem, None, run.options(MosaicOptions).crop))
+
+    def add(self, patches: Mapping[str, Patch]) -> None:
+        """Add one glacier's cells, by their ``raster_names``. Call it from the core's thread."""
+        for name, patch in patches.items():
+            self._mosaics[name].add(patch)
 
     def draft(self, folder: Path) -> None:
-        names = {key: f"{key[0]}_{key[1]}.tif" for key in self._mosaics}
-        for (kind, stage), name in names.items():
-            write = partial(self._mosaics[kind, stage].write, tags={**_RASTERS[kind].tags, _WRITTEN_AS: name})
-            draft_raster(self._run, "SURFACES", str(folder / name), write)
+        for name, mosaic in self._mosaics.items():
+            tags = {**_RASTERS[name.partition("_")[0]].tags, _WRITTEN_AS: name}
+            draft_raster(self._run, "SURFACES", str(folder / name), partial(mosaic.write, tags=tags))
         pattern = rf"({'|'.join(_RASTERS)})_\d+(_\w*)?\.tif"
-        _retire_earlier(self._run, "SURFACES", folder, pattern, names.values(), _is_stage_raster)
+        _remove_earlier_files(self._run, "SURFACES", folder, pattern, self._mosaics, _is_stage_raster)
 
     def close(self) -> None:
         for mosaic in list(self._mosaics.values()):
@@ -72,19 +71,19 @@ def _is_stage_raster(file: Path) -> bool:
 def draft_figures(run: Run, folder: Path, files: Mapping[str, bytes]) -> None:
     for name, content in files.items():
         draft_file(run, "FIGURES", folder / name, content)
-    _retire_earlier(run, "FIGURES", folder, r"figure_\d+_(map|profiles|elas)\.svg", files, _is_unedited_figure)
+    _remove_earlier_files(run, "FIGURES", folder, r"figure_\d+_(map|profiles|elas)\.svg", files, _is_unedited_figure)
 
 
 def _is_unedited_figure(file: Path) -> bool:
-    """An editor that saves it again writes a head of its own."""
+    """Whether an SVG file is as matplotlib wrote it. An editor that saves it writes a head of its own."""
     head = file.read_bytes()[:2000]
     return b"matplotlib" in head.lower() and not re.search(rb"inkscape|sodipodi|Illustrator", head)
 
 
-def _retire_earlier(
+def _remove_earlier_files(
     run: Run, output: str, folder: Path, pattern: str, written: Collection[str], is_ours: Callable[[Path], bool]
 ) -> None:
-    """No other file with a name like those ``written`` may pass for this run's: it is removed, or else named."""
+    """Have an earlier run's files removed from ``folder``, and warn of others that might pass for this run's."""
     alike = [each for each in sorted(folder.iterdir()) if re.fullmatch(pattern, each.name) and each.is_file()]
     # Where names ignore case, an earlier file may be about to be replaced under another spelling.
     replaced = [folder / name for name in written if (folder / name).exists()]
@@ -104,7 +103,7 @@ def draft_file(run: Run, output: str, path: Path | str, content: bytes) -> None:
 
 
 class PaperReport(ReportBuilder):
-    """In place of the report that goes glacier by glacier. Set ``paper`` before it is written."""
+    """The report laid out as a paper, not glacier by glacier. Set ``paper`` before it is written."""
 
     paper: Paper
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import count, islice
 from typing import TYPE_CHECKING
 
@@ -20,8 +19,8 @@ from ...reading.subjects import Subject, Subjects
 from ...writing.batch import Batch
 from ...writing.solving import Row, Solution, Solve
 from .. import ice_layers
-from .files import PaperReport, StageRasters
-from .inputs import Mapped
+from .files import PaperReport, StageRasters, raster_names
+from .inputs import MarkLayers
 
 if TYPE_CHECKING:
     from ....ela_plugin.stages.paper import Paper
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ValleySolver:
-    """Besides the solutions, it hands back the valley's sketch if one is wanted, and the trimlines left unused."""
+    """Solves one valley. It also hands back the valley's sketch if one is wanted, and the unused trimlines."""
 
     study: Study
     layers: Collection[str]
@@ -57,23 +56,23 @@ class ValleySolver:
             "CONTOURS": [replace(each, values={**each.values, **place}) for each in contours],
             "ELA_LINES": [Row({"ela": ela, **place}, body.contour(ela))] if "ELA_LINES" in self.layers else [],
         }
-        cells = None
+        patches = {}
         if self.wants_cells and glacier.stage_no:
-            patches = surface_and_thickness(body, result.frame, self.study.dem, self.study.thickness, monitor)
-            cells = glacier.stage_no, glacier.stage, patches
-        return Solution(values, result.frame, body.outline, rows, extra=cells)
+            cells = surface_and_thickness(body, result.frame, self.study.dem, self.study.thickness, monitor)
+            patches = dict(zip(raster_names(glacier.stage_no, glacier.stage), cells))
+        return Solution(values, result.frame, body.outline, rows, patches=patches)
 
 
 class StageBatch(Batch[int]):
-    """Its items are the rows of the marks."""
+    """The loop over a study's valleys. Its items are the rows of the marks."""
 
-    def __init__(self, run: Run, study: Study, mapped: Mapped, rasters: StageRasters) -> None:
+    def __init__(self, run: Run, study: Study, mapped: MarkLayers, rasters: StageRasters) -> None:
         subjects = [
             Subject(mapped.marks[row].name, row, mapped.attributes[row]) for rows in study.groups for row in rows
         ]
         self._page = PaperReport(run) if run.wants("REPORT") else None
         super().__init__(run, Subjects(subjects, mapped.fields, mapped.first.crs), self._page)
-        self._study, self._rasters = study, rasters if run.wants("SURFACES") else None
+        self._study, self._rasters = study, rasters
         self._interval = run.options(ContourOptions).contour_interval
         self._wants_paper = run.wants("REPORT") or run.wants("FIGURES")
         require(*["matplotlib"] * self._wants_paper)
@@ -87,10 +86,8 @@ class StageBatch(Batch[int]):
     def solve_valleys(self) -> None:
         run, places = self._run, count()
         groups = [list(islice(places, len(rows))) for rows in self._study.groups]
-        solver = ValleySolver(self._study, tuple(self._sinks), self._interval, bool(self._rasters), self._wants_paper)
-        for _, solution in self.solve_groups(solver, groups, self._keep, run.workers()):
-            if self._rasters and solution.extra:
-                run.wait(run.submit(partial(self._rasters.add, *solution.extra)))
+        solver = ValleySolver(self._study, tuple(self._sinks), self._interval, run.wants("SURFACES"), self._wants_paper)
+        self.solve_groups(solver, groups, run.workers(), self._keep, self._rasters.add)
 
     def _keep(self, kept: tuple[list[ValleySketch], list[str]]) -> None:
         sketches, unused = kept
@@ -98,7 +95,7 @@ class StageBatch(Batch[int]):
         self.unused_trimlines = [name for name in self.unused_trimlines if name in unused]
 
     def paper(self) -> Paper | None:
-        """None if none is wanted, or if no glacier was solved."""
+        """The study's figures, tables and methods; None if they are not wanted, or if no glacier was solved."""
         if not any(each.sections for each in self._sketches):
             return None
         from ....ela_plugin.stages.paper import paper_of

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from collections import deque
 from dataclasses import asdict
 from typing import Any
-
-from qgis.core import QgsProcessingParameterFolderDestination
 
 from ....ela_plugin.messages.errors import InputError
 from ....ela_plugin.messages.monitor import Monitor
@@ -16,11 +13,10 @@ from ...framework.base import ElaAlgorithm
 from ...framework.declaration import Group
 from ...framework.outputs import Geometry
 from ...framework.run import Run
-from ..filled_report import FilledReport
 from .outputs import ELA_SURFACE, FORM, GRADIENT, OUTPUT, REPORT, SD_SURFACE, TRENDS
 
-#: A residual of more standard deviations than this is pointed out.
-_OUTLYING = 3.0
+#: A residual of more standard deviations than this is pointed out, unless it is under the second (m). Chosen.
+_OUTLYING_SDS, _LEAST_OUTLYING = 3.0, 1.0
 
 
 class ElaTrend(ElaAlgorithm):
@@ -33,9 +29,6 @@ class ElaTrend(ElaAlgorithm):
 
     def inputs(self) -> list[parameters.Parameter]:
         shapes = Geometry.POLYGON, Geometry.POINT, Geometry.LINE
-        folder = QgsProcessingParameterFolderDestination(
-            "SURFACES", "Folder for every group's ELA surface", optional=True, createByDefault=False
-        )
         return [
             parameters.vector(
                 "INPUT", "ELAs", "A result layer, or any layer with ELAs. Each stands at its centroid.", *shapes
@@ -63,7 +56,9 @@ class ElaTrend(ElaAlgorithm):
                 "INPUT",
                 True,
             ),
-            parameters.explained(folder, "One GeoTIFF for each group, named after it."),
+            parameters.folder(
+                "SURFACES", "Folder for every group's ELA surface", "One GeoTIFF for each group, named after it."
+            ),
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
@@ -71,7 +66,7 @@ class ElaTrend(ElaAlgorithm):
         from ....ela_plugin.trend.statement import describe_trend
         from ...reading.layers import read_features
         from ...reading.result_layers import calibrated_fields
-        from ...reading.subjects import Subject, Subjects
+        from ...reading.subjects import subjects_of_rows
         from ...writing.batch import Batch
         from ...writing.solving import Solution
         from .groups import fit_groups, read_elas
@@ -94,21 +89,19 @@ class ElaTrend(ElaAlgorithm):
             monitor.adopt(group.messages)
             if group.trend is None:
                 raise InputError(group.error)
-            if glacier.has_warning:
-                monitor.warn("Its ELA has a warning; see the input's message.")
+            glacier.pass_on_warning(monitor)
             found = group.trend.glaciers[place]
-            if abs(found.residual) > max(_OUTLYING * found.resid_sd, 1.0):
-                monitor.note(f"It lies more than {_OUTLYING:g} standard deviations from the trend.")
+            if abs(found.residual) > max(_OUTLYING_SDS * found.resid_sd, _LEAST_OUTLYING):
+                monitor.note(f"It lies more than {_OUTLYING_SDS:g} standard deviations from the trend.")
             summary = {each.name: getattr(group.trend.summary, each.name) for each in (FORM, *GRADIENT)}
             shared = {"ela_field": field, "group_id": group.name or None, **summary}
             return Solution({"ela_used": ela.value, **asdict(found), **shared})
 
-        rows = enumerate(zip(glaciers, source.attributes, source.layer.geometries))
-        subjects = [Subject(glacier.id, row, attributes, shape) for row, (glacier, attributes, shape) in rows]
+        subjects = subjects_of_rows(source, (each.id for each in glaciers), range(len(glaciers)))
         trends = {group.name: group.trend for group in groups if group.trend}
         statements = [f"{f'{name}: ' * bool(name)}{describe_trend(trend)}" for name, trend in trends.items()]
-        with Batch(run, Subjects(subjects, source.fields, source.crs, source), FilledReport(run)) as batch:
-            deque(batch.solve(solve), maxlen=0)
+        with Batch(run, subjects) as batch:
+            batch.solve(solve)
             batch.add_rows(
                 "TRENDS", [{"group_id": name or None, **vars(each.summary)} for name, each in trends.items()]
             )

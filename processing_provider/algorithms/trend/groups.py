@@ -20,7 +20,7 @@ from ...reading.subjects import date_text
 
 @dataclass(frozen=True, eq=False)
 class TrendGroup:
-    """``rows`` are its glaciers' places in the layer. It has a ``trend``, or else an ``error``."""
+    """The glaciers that share a ``trend``, or else an ``error``. ``rows`` are their places in the layer."""
 
     name: str
     rows: Sequence[int]
@@ -40,7 +40,10 @@ def read_elas(run: Run, source: Features, field: str) -> list[Result]:
 
 
 def fit_groups(run: Run, source: Features, glaciers: Sequence[Result]) -> list[TrendGroup]:
-    """Without a ``GROUP_FIELD`` there is one, named "". A glacier without an ELA, a shape or a group is in none."""
+    """A trend for each value of ``GROUP_FIELD``; without that field, one for all, named "".
+
+    A glacier without an ELA, a shape or a group is in none.
+    """
     field, options = run.text("GROUP_FIELD"), run.options(TrendOptions)
     names = [date_text(each) for each in source.column(field)] if field else [""] * len(glaciers)
     rows_of: dict[str, list[int]] = {}
@@ -49,11 +52,10 @@ def fit_groups(run: Run, source: Features, glaciers: Sequence[Result]) -> list[T
             rows_of.setdefault(name, []).append(row)
     stages = sorted({each.date for each in glaciers if each.ela} - {""}) if source.has("stage") else []
     if len(stages) > 1 and not field:
-        mixed = (
+        run.warn_every_glacier(
             f"The glaciers of several stages share one trend: {listed(stages)}. To keep them apart, set 'Field of the "
             "stage or group' (GROUP_FIELD) to stage."
         )
-        run.call(lambda monitor: monitor.warn(mixed), concerns_every_glacier=True)
 
     def fitted(name: str, monitor: Monitor) -> TrendGroup:
         group = TrendGroup(name, rows_of[name], Aside(monitor, (0, 1)))

@@ -84,4 +84,5 @@ REPORT = ReportOutput(
         *citations.cited_for("the scatter beyond the stated errors", citations.PAULE_MANDEL),
         *citations.cited_for("the intervals", citations.KNAPP_HARTUNG),
     ),
+    only_filled=True,
 )

@@ -16,12 +16,11 @@ from ...framework.outputs import RasterOutput
 from ...framework.run import Run
 from ...writing.rasters import draft_raster, raster_destination
 from ...writing.styles import style_on_load
-from ..stages.files import folder_of
 from .outputs import ELA_SURFACE, SD_SURFACE
 
 
 def draft_surfaces(run: Run, trends: Mapping[str, Trend], crs: str) -> dict[str, str]:
-    """Those that were asked for, and their paths by output name. ``trends`` are by group."""
+    """Write the rasters that were asked for, and return their paths by output name. ``trends`` are by group."""
 
     def mapped(group: str) -> TrendMap:
         if trends[group].summary.p_value > SIGNIFICANCE:
@@ -45,7 +44,7 @@ def draft_surfaces(run: Run, trends: Mapping[str, Trend], crs: str) -> dict[str,
                 run.context, path, replace(output, limits=(float(np.nanmin(values)), float(np.nanmax(values))))
             )
     if run.wants("SURFACES"):
-        folder = folder_of(run, "SURFACES")
+        folder = run.folder("SURFACES")
         paths["SURFACES"] = str(folder)
         for number, group in enumerate(trends, 1):
             # The number keeps apart names that differ only in case or punctuation.
