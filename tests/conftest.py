@@ -35,6 +35,15 @@ def pytest_configure(config):
             config.addinivalue_line("filterwarnings", rf"error::{category}:ela_qgis\..*")
 
 
+@pytest.hookimpl(hookwrapper=True)
+def pytest_runtest_protocol(item):
+    """A test of the real data leaves no .aux.xml file among them, or inside their archives."""
+    with pytest.MonkeyPatch.context() as patch:
+        if "data" in item.fixturenames:
+            patch.setenv("GDAL_PAM_ENABLED", "NO")
+        yield
+
+
 def _folder_of(what, folder, is_required):
     """CI must never pass without it."""
     if not (folder.is_dir() and any(folder.iterdir())):

@@ -29,6 +29,7 @@ from ...ela_plugin.rasters.archives import raster_in_archive
 _ARCHIVES = {".zip": "/vsizip/", ".tar": "/vsitar/", ".tgz": "/vsitar/", ".tar.gz": "/vsitar/", ".gz": "/vsigzip/"}
 #: The property in which a layer that we opened keeps its path into an archive.
 _OWN_PATH = "ela/path"
+_SIDECARS = "GDAL_PAM_ENABLED"
 
 
 def archived_rasters(
@@ -42,23 +43,34 @@ def archived_rasters(
     for name in (each.name() for each in algorithm.parameterDefinitions() if each.type() == "raster"):
         path = raster_in_archive(values[name], name) if isinstance(values.get(name), str) else ""
         if path.startswith(("/vsizip/", "/vsitar/")):
-            layer = QgsRasterLayer(_vrt_in_memory(path) if path.startswith("/vsitar/") else path, name, "gdal", options)
-            layer.setCustomProperty(_OWN_PATH, path)
+            layer = _layer_in_archive(path, name, options)
             if not layer.isValid():
                 raise InputError(f"{name} cannot be read as a raster: {file_name(path)}. Check its archive.")
             layers[name] = context.temporaryLayerStore().addMapLayer(layer)
     return layers
 
 
-def _vrt_in_memory(path: str) -> str:
-    """A VRT in memory, since QGIS 3.22 cannot open a raster in a tar file, and may crash as it tries."""
+def _layer_in_archive(path: str, name: str, options: QgsRasterLayer.LayerOptions) -> QgsRasterLayer:
+    """A layer for a raster in an archive, which leaves the archive as it is.
+
+    QGIS works out statistics for each new layer, and GDAL would save them as an .aux.xml file inside the archive. So
+    such files are switched off meanwhile, and the layer is a VRT in memory, which holds what an existing one says.
+    That also serves QGIS 3.22, which cannot open a raster in a tar file, and may crash as it tries.
+    """
     from osgeo import gdal
 
-    vrt = f"/vsimem/ela-{uuid.uuid4().hex}/{file_name(path)}.vrt"
+    vrt = f"/vsimem/ela-{uuid.uuid4().hex}/{file_name(path)}"
     with _gdal_errors_ignored():
         if dataset := gdal.OpenEx(path, gdal.OF_RASTER):
             gdal.GetDriverByName("VRT").CreateCopy(vrt, dataset)
-    return vrt
+    earlier = gdal.GetThreadLocalConfigOption(_SIDECARS, None)
+    gdal.SetThreadLocalConfigOption(_SIDECARS, "NO")
+    try:
+        layer = QgsRasterLayer(vrt, name, "gdal", options)
+    finally:
+        gdal.SetThreadLocalConfigOption(_SIDECARS, earlier)
+    layer.setCustomProperty(_OWN_PATH, path)
+    return layer
 
 
 def gdal_source(layer: QgsRasterLayer) -> str:

@@ -107,7 +107,7 @@ def open_raster(run: Run, name: str, quantity: Quantity, called: str, band: int 
     if layer.providerType() != "gdal":
         raise InputError(f"{name} is not a raster file. Export it as a GeoTIFF first.")
     if band is None:
-        _require_own_source(run, name, layer.source())
+        _require_own_source(run, name, gdal_source(layer))
     if band is None and layer.bandCount() > 1:
         run.warn(f"The {called} has {layer.bandCount()} bands. The first was used.")
     path, crs = gdal_source(layer), placed_crs(run, layer.crs())
@@ -144,7 +144,7 @@ def _require_own_source(run: Run, name: str, source: str) -> None:
         other = definition.name()
         if other != name and definition.type() == "raster" and run.given(other):
             layer = run.algorithm.parameterAsRasterLayer(run.values, other, run.context)
-            if layer is not None and layer.source() == source:
+            if layer is not None and gdal_source(layer) == source:
                 raise InputError(f"{name} and {other} are the same raster. Give each its own.")
 
 

@@ -1,5 +1,6 @@
 """Google Earth and GPS files, GeoPackages of several layers, and archives of rasters."""
 
+import gc
 import tarfile
 import zipfile
 from pathlib import Path
@@ -148,6 +149,28 @@ def test_an_srtm_tile_as_downloaded_and_an_archive_of_several(dem, zipped, raste
         solve(f"/vsizip/{tiles}/west.tif")
 
 
+@pytest.mark.parametrize("has_sidecar", [False, True])
+def test_a_zipped_dem_is_left_as_it_is_and_a_sidecar_in_it_is_read(dem, zipped, monkeypatch, has_sidecar):
+    monkeypatch.setenv("GDAL_PAM_ENABLED", "YES")
+    files = {"dem.tif": Path(dem).read_bytes()}
+    if has_sidecar:  # It alone has the right CRS.
+        wrong = Path(dem).with_name("wrong_crs.tif")
+        gdal.Translate(str(wrong), dem, outputSRS="EPSG:32601")
+        files = {"dem.tif": wrong.read_bytes(), "dem.tif.aux.xml": f"<PAMDataset><SRS>{CRS}</SRS></PAMDataset>"}
+    archive = zipped(files)
+    before = archive.read_bytes()
+    assert solve(archive)["ela_ama"] == MEAN
+    gc.collect()  # GDAL saves statistics as a layer closes.
+    assert archive.read_bytes() == before
+
+
+def test_a_zip_that_is_given_for_two_rasters_is_refused(dem, zipped):
+    archive = zipped({"dem.tif": Path(dem).read_bytes()})
+    with pytest.raises(AlgorithmError, match="are the same raster"):
+        run("reconstruct", DEM=archive, THICKNESS=archive, OUTLINES=scratch_layer([placed(box(0, 0, 1000, 600))]))
+
+
 def test_the_cases(cases):
+    assert gdal.GetConfigOption("GDAL_PAM_ENABLED") == "NO"  # Or a fault here would change the shared archive.
     folder = cases / "files" / "srtm-hgt-zip"
     assert solve(folder / "N46E010.SRTMGL3.hgt.zip", folder / "hef.geojson")["ela_cal"] == pytest.approx(2970, abs=1)
