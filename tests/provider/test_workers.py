@@ -10,7 +10,15 @@ from multiprocessing import active_children
 import numpy as np
 import pytest
 from osgeo import gdal
-from qgis.core import QgsProcessingFeedback, QgsRasterLayer
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsRasterLayer,
+)
 from shapely.affinity import translate
 from shapely.geometry import box
 
@@ -119,6 +127,26 @@ def test_real_workers_give_the_same_rows_and_report_and_are_gone(inventory):
     with open(together["REPORT"], encoding="utf-8") as report:
         assert report.read().count("<img") >= 2
     assert child_processes() <= before
+
+
+def test_real_workers_give_the_same_rows_inside_a_model(inventory, tmp_path):
+    alone = harness.run("hypsometric", **inventory, WORKERS=1, OUTPUT=tmp_path / "alone.gpkg")
+    step, model = QgsProcessingModelChildAlgorithm("ela:hypsometric"), QgsProcessingModelAlgorithm("elas")
+    for name, value in {**inventory, "WORKERS": 2}.items():
+        step.addParameterSources(name, [QgsProcessingModelChildParameterSource.fromStaticValue(str(value))])
+    output = QgsProcessingModelOutput("elas")
+    output.setChildOutputName("OUTPUT")
+    step.setChildId("step")
+    step.setModelOutputs({"elas": output})
+    model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    (destination,) = model.destinationParameterDefinitions()
+    feedback, path = QgsProcessingFeedback(), tmp_path / "model.gpkg"
+    assert model.run({destination.name(): str(path)}, QgsProcessingContext(), feedback)[1], feedback.textLog()
+    assert SOLVING in feedback.textLog()
+    assert "No worker" not in feedback.textLog()
+    assert alone["SOLVED"] == 4
+    assert harness.rows_in(path) == alone.rows()
 
 
 def test_a_small_run_starts_none(inventory, monkeypatch):
