@@ -33,7 +33,7 @@ def icefield(
     monitor: Monitor = UNWATCHED,
     workers: int = 0,
 ) -> list[Icefield]:
-    """As ``ela:icefield`` does: each separate body of ice, with its outlets.
+    """Each separate body of ice, with its outlets and their ELAs (m), as in ``ela:icefield``.
 
     All shapes are of one time, and in ``crs``. A trimline's Z is its elevation in metres; else the DEM's holds.
     """

@@ -72,7 +72,7 @@ def centerlines(
     growth: GrowthOptions = GrowthOptions(),
     monitor: Monitor = UNWATCHED,
 ) -> Network:
-    """As ``ela:centerlines`` does: the branches in the outline, or in the glacier grown from the moraine."""
+    """The branches in a glacier's outline, or in the glacier grown from its moraine, as in ``ela:centerlines``."""
     terrain = opened(dem, monitor)
     if glacier.terminal_moraine is not None:
         settings = ReconstructionSettings(tracing=tracing, growth=growth)

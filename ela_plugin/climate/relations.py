@@ -48,7 +48,7 @@ class Relation:
 
 
 def ohmura_relations(options: ClimateOptions) -> tuple[Relation, Relation]:
-    """The relations of Ohmura et al. (1992) and of Ohmura & Boettcher (2018)."""
+    """The published fits to glaciers' climates of Ohmura et al. (1992) and of Ohmura & Boettcher (2018)."""
     return (
         Relation(1992, "Ohmura et al.", 645, 296, 9, options.se_1992),
         Relation(2018, "Ohmura & Boettcher", 966, 230, 5.87, options.se_2018),

@@ -41,7 +41,7 @@ ELA, TILT = 2310.0, 0.02
 
 @dataclass(frozen=True, eq=False)
 class Plateau:
-    """``outlets`` are those of its ``glaciers`` that flow down a trough, by its name."""
+    """The example's icefield. ``outlets`` are those of its ``glaciers`` that flow down a trough, by its name."""
 
     ground: Grid
     glaciers: list[Footprint]
@@ -61,6 +61,7 @@ class Plateau:
 
 
 def _ground(x: Array, y: Array) -> Array:
+    """The plateau's elevation (m) at points of the valley's coordinates."""
     x, y = x - MIDDLE[0], y - MIDDLE[1]
     radius = np.hypot(x, y)
     # A low dome with a steep edge, and troughs cut back into it.

@@ -16,7 +16,7 @@ class InputError(ValueError):
         super().__init__(Message(cause))
 
     def __str__(self) -> Message:
-        """With its kind, so that a cause which is stored and raised again is still counted as the same."""
+        """The cause with its kind, so that one which is stored and raised again is still counted as the same."""
         return self.args[0]
 
 

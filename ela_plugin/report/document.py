@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import chain, repeat
-from os import PathLike
 
 from .. import __version__
 
@@ -83,10 +82,10 @@ class Report:
     exhibits: Sequence[Picture | Listing] = ()
 
 
-def write_report(report: Report, path: str | PathLike[str]) -> None:
+def report_page(report: Report) -> Iterator[str]:
+    """The lines of the usual report's HTML."""
     solved = sum(section.status != "failed" for section in report.sections)
-    with open(path, "w", encoding="utf-8") as file:
-        file.writelines(page(report.title, f"{solved} of {len(report.sections)} solved", _body(report)))
+    return page(report.title, f"{solved} of {len(report.sections)} solved", _body(report))
 
 
 def page(title: str, counts: str, body: Iterable[str]) -> Iterator[str]:

@@ -1,4 +1,7 @@
-"""Moraines' ages in ka, with warnings about their unit and the uplift that they imply."""
+"""Moraines' ages in ka, with warnings about their unit and the uplift that they imply.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,6 @@ from dataclasses import replace
 from .marks import OLDEST_AGE, Mark
 from .options import AgeOptions, AgeUnit, UpliftOptions
 
-# The limits are chosen.
 #: Ages of no stated unit that reach this may be years: few dated moraines are 100 ka old.
 _OLD_IN_KA = 100.0
 #: Ages in years that stay under this, and have decimals, look like ka.

@@ -1,4 +1,7 @@
-"""Which stage each trimline and lateral moraine belongs to."""
+"""Which stage each trimline and lateral moraine belongs to.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,6 @@ from ..iceflow.margins import heights_above, margin_points
 from ..messages.errors import established
 from .marks import MappedGlacier, Mark
 
-# The limits are chosen.
 #: A line is of a glacier only if this share of it lies near that glacier's ground.
 _BESIDE_SHARE = 0.5
 #: Within a modelled glacier's valley, a line this near (m) to a mapped outline is the outline's.

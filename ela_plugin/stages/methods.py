@@ -49,6 +49,7 @@ def methods_of(study: Study, solved: Sequence[ReportedGlacier]) -> tuple[list[tu
 
 
 def _data(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
+    """Sentences on the glaciers counted, and on the DEM."""
     dem, frame = study.dem, established(solved[0].frame)
     valleys, stages = ({each.values[name] for each in solved} for name in ("valley_id", "stage"))
     yield (
@@ -68,6 +69,7 @@ def _data(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
 
 
 def _surfaces(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
+    """Sentences on how the ice surfaces were reconstructed."""
     profile, flow = study.settings.reconstruction.profile, study.settings.reconstruction.growth
     mapped, grown = ([each for each in solved if each.values["extent"] == kind] for kind in ("outline", "moraine"))
     joined = [each for each in solved if each.values["field_id"]]
@@ -122,6 +124,7 @@ def _stresses(entries: Sequence[ReportedGlacier], subject: str) -> str:
 
 
 def _elas(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
+    """Sentences on how the ELAs were taken from the surfaces."""
     calibration, ratios = study.settings.reconstruction.calibration, study.settings.reconstruction.ratios
     ratio, ratio_sd = calibration.chosen_ratio()
     yield "The calibrated ELA is that of the area-altitude balance ratio (AABR; Osmaston 2005) on the ice surface."
@@ -151,6 +154,7 @@ def _elas(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
 
 
 def _changes(study: Study) -> Iterator[str]:
+    """Sentences on the reference, the uplift and the lapse rate."""
     change, uplift = study.settings.change, study.settings.uplift
     yield f"Changes are against {describe_reference(study)}."
     if study.measures_today:
@@ -172,6 +176,7 @@ def _changes(study: Study) -> Iterator[str]:
 
 
 def _limits(study: Study, solved: Sequence[ReportedGlacier]) -> Iterator[str]:
+    """Sentences on what the results assume."""
     yield "Each glacier is taken to have been in balance, and free of debris and calving."
     yield "An ELA alone cannot separate cooling from a change in precipitation: ΔT holds if precipitation was the same."
     if study.settings.change.reference_ela is None and len(study.stages) + bool(study.today) > 1:

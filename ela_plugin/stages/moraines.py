@@ -1,4 +1,7 @@
-"""The basins of many moraines, and which of them are halves of one, or no terminal moraine at all."""
+"""The basins of many moraines, and which of them are halves of one, or no terminal moraine at all.
+
+The limits here were chosen, not fitted. A width is ``Terminus.width``: half that of the tongue.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,6 @@ from .marks import MappedGlacier, Mark, in_lonlat, reframed
 
 #: Runs a step for the mark in a row. If that fails, the mark has failed and the result is None.
 Attempt = Callable[[int, Callable[[], "MappedGlacier"]], "MappedGlacier | None"]
-# The limits below are chosen, not fitted. A width is ``Terminus.width``: half that of the tongue.
 #: A breach is at most this many widths; less between pieces along the valley, which may be lateral moraines.
 _WIDEST_BREACH, _WIDEST_BREACH_ALONG_VALLEY = 1.5, 0.6
 #: Halves lie side by side: across the valley they overlap by less than this share of the narrower.

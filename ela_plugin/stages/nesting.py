@@ -1,4 +1,7 @@
-"""Fitting an older glacier round the younger ones: they lie within its outline, and under its surface."""
+"""Fitting an older glacier round the younger ones: they lie within its outline, and under its surface.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,6 @@ from ..reconstruction.result import Reconstruction, ReconstructionSettings
 from ..reconstruction.spread import Interval
 from .marks import reframed, reframed_xy
 
-# The limits are chosen.
 #: The share of a younger glacier that may lie outside an older one, as two mappings differ.
 _MOST_OUTSIDE = 0.25
 #: An older glacier that covers this share of a younger one is a stage of the same glacier, and takes in all of it.

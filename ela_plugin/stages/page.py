@@ -15,8 +15,8 @@ _TEXT_COLUMNS = ("No.", "Glacier", "Stage", "From")
 
 def page_of(
     paper: Paper, citations: Sequence[str], parameters: Sequence[Sequence[str]], messages: Sequence[str]
-) -> str:
-    """The HTML of the report. ``messages`` concern the run as a whole. All text is plain."""
+) -> Iterator[str]:
+    """The lines of the report's HTML. ``messages`` concern the run as a whole. All text is plain."""
     entries = list(paper.numbers)
     solved, warned = sum(not each.error for each in entries), sum(each.status == "warning" for each in entries)
     warnings = [
@@ -33,7 +33,7 @@ def page_of(
         html.folded("Parameters", html.parameter_table(parameters)),
     ]
     counts = f"{solved} of {len(entries)} solved, {warned} with a warning"
-    return "".join(html.page("Glacier stages and their ELAs", counts, body))
+    return html.page("Glacier stages and their ELAs", counts, body)
 
 
 def _results(paper: Paper, warnings: Sequence[str]) -> Iterator[str]:

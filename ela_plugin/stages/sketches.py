@@ -76,19 +76,20 @@ CONTOUR_INTERVAL = 100.0
 
 def sketch_of(valley: Sequence[StageGlacier]) -> ValleySketch:
     """What the report needs of one ``valley``, whose glaciers come the oldest first."""
-    entries = [_entry(each) for each in valley]
+    entries = [_reported(each) for each in valley]
     solved = [(entry, each.reconstruction) for entry, each in zip(entries, valley) if each.reconstruction]
     sections, shown = [], set()
     for entry, result in solved:
         if entry not in shown:
-            sections.append(_section(entry, result, solved))
+            sections.append(_long_profile(entry, result, solved))
             step = sections[-1].x[1]
             crossed = {each: np.isfinite(z).sum() * step for each, z in sections[-1].surfaces}
             shown |= {each for each, length in crossed.items() if length > _SHOWN_SHARE * each.values["length_m"]}
     return ValleySketch(entries, sections)
 
 
-def _entry(glacier: StageGlacier) -> ReportedGlacier:
+def _reported(glacier: StageGlacier) -> ReportedGlacier:
+    """A glacier's values, messages and shapes, without its grids."""
     messages, result = glacier.messages, glacier.reconstruction
     row = (
         glacier.mark.name,
@@ -112,9 +113,10 @@ def _entry(glacier: StageGlacier) -> ReportedGlacier:
     )
 
 
-def _section(
+def _long_profile(
     owner: ReportedGlacier, result: Reconstruction, valley: Sequence[tuple[ReportedGlacier, Reconstruction]]
 ) -> LongProfile:
+    """The long profile down the trunk of ``owner``, with the surface of each glacier of ``valley`` that it crosses."""
     branch, frame = result.setting.lines[0].branch, result.frame
     x = np.linspace(0, branch.length, _SECTION_POINTS)
     xy = branch.at(x).T

@@ -1,4 +1,7 @@
-"""From marks to valleys: which glacier lies within which, and the order of the stages."""
+"""From marks to valleys: which glacier lies within which, and the order of the stages.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,6 @@ from .marks import MappedGlacier, Mark, reframed
 from .moraines import BasinFinder, MappedMoraine, is_along_valley, lies_on_valley_wall, moraine_of, toe_of
 
 Result = TypeVar("Result")
-# The limits are chosen.
 #: A glacier lies within another that has this share of its ground. Neighbours share only slivers.
 _NESTED_SHARE = 0.5
 #: A moraine and an outline drawn on one margin agree within this many metres, or this many cells if that is more.

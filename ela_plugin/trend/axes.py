@@ -31,7 +31,7 @@ class RangeAxes:
         """The principal axes of the glaciers' places ``xy[glacier, 2]`` (m)."""
         centre = xy.mean(axis=0)
         _, sizes, directions = np.linalg.svd(xy - centre, full_matrices=False)
-        return cls(centre, directions, np.maximum(sizes / np.sqrt(len(xy)), 1e-6))
+        return cls(centre, directions, np.maximum(sizes / np.sqrt(len(xy)), 1e-6))  # Never 0, as they divide.
 
     def terms(self, xy: Array, form: TrendForm) -> Array:
         """The trend's terms ``[..., term]`` at the places ``xy[..., 2]``, in units of the spreads."""

@@ -1,4 +1,7 @@
-"""A plane or quadratic through the ELAs of a range's glaciers, of the order that they support."""
+"""A plane or quadratic through the ELAs of a range's glaciers, of the order that they support.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,6 @@ from .options import TrendOptions, TrendOrder
 from .regression import Regression, regress
 from .result import SIGNIFICANCE, Trend
 
-# The limits are chosen.
 #: The fewest glaciers for a plane and a quadratic: two, and four, more than their terms.
 _FEWEST_FOR_PLANE, _FEWEST_FOR_QUADRATIC = 5, 10
 #: Glaciers within about this distance (m) are at one place.

@@ -67,7 +67,8 @@ class Glaciate(ElaAlgorithm):
 
         from ...ela_plugin.api.former import glaciate
         from ...ela_plugin.reconstruction.cells import surface_and_thickness
-        from ..reading.layers import open_dem, open_raster, open_thickness, wkt
+        from ..reading.crs import wkt
+        from ..reading.layers import open_dem, open_raster, open_thickness
         from ..reading.subjects import Subject, Subjects
         from ..writing.rasters import RasterSinks
         from ..writing.solving import Solution

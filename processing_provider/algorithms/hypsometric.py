@@ -108,6 +108,7 @@ def _solve(
     site: Site,
     monitor: Monitor,
 ) -> Solution:
+    """One glacier's ELAs (m), lines and bands, from the DEM's surface within its outline."""
     from ...ela_plugin.hypsometry.calibrated import calibrated_ela
     from ...ela_plugin.hypsometry.surface import measure_checked_surface, sweep_elas
     from ..writing.solving import Row, Solution

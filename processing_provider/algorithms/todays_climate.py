@@ -43,6 +43,7 @@ def raster_inputs(takes_seasons: bool) -> list[parameters.Parameter]:
 
 
 def read_climate_rasters(run: Run) -> ClimateGrids | None:
+    """Today's climate from the three raster parameters; None if none of them is given."""
     from ...ela_plugin.api.climate import open_climate_rasters
     from ..reading.layers import open_raster
 

@@ -72,7 +72,7 @@ class Run:
         )
 
     def workers(self) -> int:
-        """``WORKERS``, of an algorithm that has it."""
+        """The number of worker processes asked for, of an algorithm that has ``WORKERS``."""
         return self.options(WorkerOptions).workers
 
     def wanted(self) -> set[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields
 
+from ...ela_plugin.glaciers.glacier import Shape
 from ...ela_plugin.glaciers.inventory import Layer
 from ...ela_plugin.messages.errors import InputError
 from ...ela_plugin.tables.spreadsheets import as_typed
@@ -25,6 +26,12 @@ class Features:
     fields: QgsFields
     attributes: list[list[Any]]
     ids: list[int]
+
+    @property
+    def shapes(self) -> list[Shape | None]:
+        """Each row's geometry with its CRS; None where it lacks either."""
+        crs = self.layer.crs
+        return [Shape(each, crs) if each is not None and crs else None for each in self.layer.geometries]
 
     def has(self, field: str) -> bool:
         return self.fields.lookupField(field) >= 0

@@ -24,13 +24,11 @@ from ...ela_plugin.rasters.tags import Content
 from ..framework.outputs import Geometry
 from ..framework.run import Run
 from ..framework.sources import gdal_source
-from .crs import placed_crs, wkt
+from .crs import placed_crs
 from .features import Features
 from .mixed import collections_in, only_fitting
 from .outlines import only_glaciers, with_rings_filled
 from .sublayers import fitting_layer
-
-__all__ = ["Features", "open_dem", "open_raster", "open_thickness", "optional_features", "read_features", "wkt"]
 
 #: Reading more features than this shows its progress.
 _MANY_FEATURES = 500

@@ -9,7 +9,6 @@ from dataclasses import replace
 from ...ela_plugin.climate.difference import Ela, is_elevation
 from ...ela_plugin.climate.pairing import Result
 from ...ela_plugin.climate.uplift import lowered
-from ...ela_plugin.glaciers.glacier import Shape
 from ...ela_plugin.messages.errors import InputError
 from ..framework.run import Run
 from .layers import Features
@@ -92,20 +91,15 @@ def read_results(run: Run, source: Features, field: str) -> list[Result]:
     sds = numbers_beside(f"({re.escape(stem)}|{re.escape(stem.removeprefix('ela_').removesuffix('_ela'))})_sd")
     method_sds = numbers_beside("cal_sd_m") if stem == "ela_cal" else [None] * count
     statuses, dates = source.column_or_nulls("status"), source.column_or_nulls(*_DATE_FIELDS)
-    crs = source.layer.crs
+    elas = (
+        Ela(value, math.nan if sd is None else sd, method_sd or 0.0)
+        if value is not None and is_elevation(value)
+        else None
+        for value, sd, method_sd in zip(values, sds, method_sds)
+    )
+    rows = zip(name_glaciers(source, "", range(count)), elas, source.shapes, statuses, dates)
     results = [
-        Result(
-            name,
-            Ela(value, math.nan if sd is None else sd, method_sd or 0.0)
-            if value is not None and is_elevation(value)
-            else None,
-            Shape(geometry, crs) if geometry is not None and crs else None,
-            status == "warning",
-            date_text(date),
-        )
-        for (name, _), value, sd, method_sd, status, date, geometry in zip(
-            name_glaciers(source, "", range(count)), values, sds, method_sds, statuses, dates, source.layer.geometries
-        )
+        Result(name, ela, shape, status == "warning", date_text(date)) for (name, _), ela, shape, status, date in rows
     ]
     return results if stem in _NOT_UPLIFTED else _before_uplift(run, source, results)
 

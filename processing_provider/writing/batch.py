@@ -34,7 +34,7 @@ def solve_all(run: Run, subjects: Subjects[Item], solve: Solve[Item], workers: i
 
 
 class Batch(Generic[Item]):
-    """``solve_all`` in steps, for an algorithm that has more to do between or after the glaciers."""
+    """The loop over a run's glaciers: ``solve_all`` in steps, for an algorithm that has more to do after it."""
 
     def __init__(self, run: Run, subjects: Subjects[Item], report: ReportBuilder | None = None) -> None:
         """``report`` takes the place of the usual one."""

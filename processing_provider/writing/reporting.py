@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from qgis.core import Qgis
@@ -11,7 +11,7 @@ from qgis.core import Qgis
 from ...ela_plugin.hypsometry.budget import ErrorTerm, combined
 from ...ela_plugin.messages.errors import established
 from ...ela_plugin.messages.privacy import file_name, without_secrets
-from ...ela_plugin.report.document import GlacierSection, Listing, Picture, Report, write_report
+from ...ela_plugin.report.document import GlacierSection, Listing, Picture, Report, report_page
 from ..framework.answers import stated
 from ..framework.drafts import writing
 from ..framework.outputs import Field, Output, ReportOutput
@@ -45,25 +45,20 @@ class ReportBuilder:
         self._sections.append(GlacierSection(name, status, messages, known, exhibits, stated(self._answers, values)))
 
     def write(self, exhibits: Sequence[Picture | Listing]) -> str:
-        run, algorithm = self._run, self._run.algorithm
+        """Write the file among the run's drafts, and return the path that it will have."""
+        run, lines = self._run, self._page(exhibits)
+        path = run.algorithm.parameterAsFileOutput(run.values, "REPORT", run.context)
+        with writing("REPORT", path), run.drafts.path_for("REPORT", path).open("w", encoding="utf-8") as file:
+            run.call(lambda _: file.writelines(lines))
+        return path
+
+    def _page(self, exhibits: Sequence[Picture | Listing]) -> Iterator[str]:
         headline = [self._fields[name].alias for name in self._declared.headline]
         if self._declared.only_filled:
             filled = {label for section in self._sections for label, _ in section.values}
             headline = [label for label in headline if label in filled]
-        report = Report(
-            self._declared.title,
-            self._sections,
-            headline,
-            self._parameters(),
-            self._declared.citations,
-            run.messages,
-            exhibits,
-        )
-        path = algorithm.parameterAsFileOutput(run.values, "REPORT", run.context)
-        draft = run.drafts.path_for("REPORT", path)
-        with writing("REPORT", path):
-            run.call(lambda _: write_report(report, draft))
-        return path
+        title, works, messages = self._declared.title, self._declared.citations, self._run.messages
+        return report_page(Report(title, self._sections, headline, self._parameters(), works, messages, exhibits))
 
     def _parameters(self) -> list[tuple[str, str, str]]:
         run, algorithm = self._run, self._run.algorithm

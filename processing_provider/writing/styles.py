@@ -139,7 +139,7 @@ def _labelling(output: Output) -> QgsVectorLayerSimpleLabeling:
 
 
 def _ice_ramp() -> QgsGradientColorRamp:
-    """From the blue of a bare tongue to the white of snow."""
+    """A colour ramp from the blue of a bare tongue to the white of snow."""
     return QgsGradientColorRamp(QColor("#86bcdc"), QColor("#ffffff"))
 
 

@@ -95,6 +95,7 @@ def _read_weather(run: Run) -> WeatherSource | ClimateGrids:
 
 
 def _solve_measured_glacier(run: Run, glaciers: Subjects[Site], region: Region) -> _MeasuredGlacier | None:
+    """The glacier that the observations are of, calibrated on them; None without any, or if it fails."""
     whole, banded, layout = run.file("OBSERVATIONS"), run.file("BAND_OBSERVATIONS"), run.options(ObservationFormat)
     candidates = [
         CandidateOutline(each.id, each.item, [value for value in each.attributes if isinstance(value, str)])

@@ -61,10 +61,7 @@ class PrepareBed(ElaAlgorithm):
     GROUP = Group.DATA
     TAGS = ("bed", "lake", "reservoir", "bathymetry", "soundings", "glabtop", "dem")
     OPTIONS = (LakeOptions, DemOptions)
-    ADVANCED_OPTIONS = (
-        GlabTopOptions,
-        WorkerOptions,
-    )
+    ADVANCED_OPTIONS = (GlabTopOptions, WorkerOptions)
     OUTPUTS = (BED, REMOVED, OUTPUT, REPORT)
 
     def inputs(self) -> list[parameters.Parameter]:

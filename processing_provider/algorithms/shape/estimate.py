@@ -61,6 +61,7 @@ class EstimateEla(ElaAlgorithm):
 def _solve(
     model: ModelRunner, wanted: set[str], site: Site, glacier: Glacier, survey: Survey, monitor: Monitor
 ) -> Solution:
+    """One glacier's fields, lines and figures, from the published model run on its ``survey``."""
     from ....ela_plugin.transects.equilibrium_line import calibrated_line, equilibrium_line
     from ...writing.solving import Row, Solution
     from .solutions import result_values

@@ -30,10 +30,7 @@ class FromProfile(ElaAlgorithm):
     GROUP = Group.STEPS
     TAGS = ("keeler", "profile", "edit")
     OPTIONS = (Calibration, ModelOptions)
-    ADVANCED_OPTIONS = (
-        Ratios,
-        WorkerOptions,
-    )
+    ADVANCED_OPTIONS = (Ratios, WorkerOptions)
     RARELY_USED = ("CAL_REGION", *shape.MODEL_SETTINGS)
     OUTPUTS = (shape.ESTIMATE, shape.SAMPLES, shape.REPORT)
     ELA_FIELD = "ela"
@@ -53,6 +50,7 @@ class FromProfile(ElaAlgorithm):
 
 
 def _solve(model: ModelRunner, crs: str, stored: StoredGlacier, monitor: Monitor) -> Solution:
+    """One glacier's fields and figures, from the published model run on its stored transects."""
     from ....ela_plugin.transects.edits import read_back
     from ....ela_plugin.transects.measurements import footprint, profile_of
     from ....ela_plugin.transects.stored_surface import stored_surface

@@ -61,7 +61,9 @@ class Stages(ElaAlgorithm):
             lambda monitor: Study(mapped.marks, dem, thickness, trimlines, today, settings, monitor, bare),
             doing="Finding the valleys",
         )
-        with closing(StageRasters(run, dem)) as rasters, StageBatch(run, study, mapped, rasters) as batch:
+        rasters = StageRasters(run, dem)
+        batch = StageBatch(run, study, mapped, rasters)
+        with closing(rasters), batch:
             batch.solve_valleys()
             if batch.unused_trimlines:
                 run.warn(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,6 +29,7 @@ _RASTERS = {"surface": ice_layers.SURFACE, "thickness": ice_layers.ICE_THICKNESS
 _WRITTEN_AS = "ELA_STAGE_FILE"
 #: The characters of a stage's name that go into a file's.
 _LONGEST_NAME = 40
+_SVG_HEAD_BYTES = 2000
 
 
 def raster_names(stage_no: int, stage: str) -> list[str]:
@@ -70,13 +71,14 @@ def _is_stage_raster(file: Path) -> bool:
 
 def draft_figures(run: Run, folder: Path, files: Mapping[str, bytes]) -> None:
     for name, content in files.items():
-        draft_file(run, "FIGURES", folder / name, content)
+        with writing("FIGURES", folder / name):
+            run.drafts.path_for("FIGURES", folder / name).write_bytes(content)
     _remove_earlier_files(run, "FIGURES", folder, r"figure_\d+_(map|profiles|elas)\.svg", files, _is_unedited_figure)
 
 
 def _is_unedited_figure(file: Path) -> bool:
     """Whether an SVG file is as matplotlib wrote it. An editor that saves it writes a head of its own."""
-    head = file.read_bytes()[:2000]
+    head = file.read_bytes()[:_SVG_HEAD_BYTES]
     return b"matplotlib" in head.lower() and not re.search(rb"inkscape|sodipodi|Illustrator", head)
 
 
@@ -97,21 +99,13 @@ def _remove_earlier_files(
         run.warn(f"{output} also holds {listed(left)}, which are not of this run. Move them, or choose a new folder.")
 
 
-def draft_file(run: Run, output: str, path: Path | str, content: bytes) -> None:
-    with writing(output, path):
-        run.drafts.path_for(output, path).write_bytes(content)
-
-
 class PaperReport(ReportBuilder):
     """The report laid out as a paper, not glacier by glacier. Set ``paper`` before it is written."""
 
     paper: Paper
 
-    def write(self, exhibits: object) -> str:
+    def _page(self, exhibits: object) -> Iterator[str]:
         from ....ela_plugin.stages.page import page_of
 
-        run, cited = self._run, sorted(getattr(citations, name) for name in self.paper.cited_works)
-        page = page_of(self.paper, cited, self._parameters(), run.messages)
-        path = run.algorithm.parameterAsFileOutput(run.values, "REPORT", run.context)
-        draft_file(run, "REPORT", path, page.encode())
-        return path
+        cited = sorted(getattr(citations, name) for name in self.paper.cited_works)
+        return page_of(self.paper, cited, self._parameters(), self._run.messages)

@@ -10,7 +10,6 @@ from typing import Any
 from qgis.core import QgsFields
 
 from ....ela_plugin.climate.pairing import Result
-from ....ela_plugin.glaciers.glacier import Shape
 from ....ela_plugin.messages.errors import InputError
 from ....ela_plugin.stages.ages import in_ka, with_uplift_warnings
 from ....ela_plugin.stages.marks import Mark
@@ -35,6 +34,7 @@ class MarkLayers:
 
 
 def read_marks(run: Run) -> MarkLayers:
+    """A mark for each outline and each separate moraine, with its attributes."""
     given = (
         optional_features(run, "OUTLINES", Geometry.POLYGON),
         optional_features(run, "MORAINES", Geometry.LINE, Geometry.POLYGON),
@@ -67,11 +67,8 @@ def _column(run: Run, layer: Features, parameter: str) -> list[Any]:
     return layer.column(field) if field else [None] * len(layer.ids)
 
 
-def _shapes(layer: Features) -> list[Shape | None]:
-    return [None if each is None else Shape(each, layer.layer.crs) for each in layer.layer.geometries]
-
-
 def _marks(run: Run, layer: Features) -> list[Mark]:
+    """One layer's features as marks, with their names, stages and ages (ka)."""
     stages, ids = [date_text(each) for each in _column(run, layer, "STAGE_FIELD")], _column(run, layer, "ID_FIELD")
     names = name_glaciers(layer, _field_name(run, layer, "ID_FIELD"), range(len(layer.ids)))
     # One glacier keeps its name through its stages.
@@ -81,7 +78,7 @@ def _marks(run: Run, layer: Features) -> list[Mark]:
     dates = zip(*(map(_parse_age, _column(run, layer, each)) for each in ("AGE_FIELD", "AGE_SD_FIELD")))
     marks = [
         Mark(name, shape, layer.name == "OUTLINES", stage, age, sd, " ".join(filter(None, (warning, *faults))))
-        for (name, warning), shape, stage, date in zip(names, _shapes(layer), stages, dates)
+        for (name, warning), shape, stage, date in zip(names, layer.shapes, stages, dates)
         for (age, sd), faults in [zip(*date)]
     ]
     marks = in_ka(marks, run.options(AgeOptions).age_unit, _field_name(run, layer, "AGE_FIELD"))
@@ -103,9 +100,7 @@ def read_staged_shapes(run: Run, name: str, *geometries: Geometry) -> list[Mark]
     if layer is None:
         return []
     stages = layer.column_or_nulls(run.text("STAGE_FIELD"), run.text("OUTLINE_STAGE_FIELD"))
-    return [
-        Mark(str(fid), shape, stage=date_text(stage)) for fid, shape, stage in zip(layer.ids, _shapes(layer), stages)
-    ]
+    return [Mark(str(fid), shape, stage=date_text(stage)) for fid, shape, stage in zip(layer.ids, layer.shapes, stages)]
 
 
 def read_today(run: Run) -> list[Result]:
@@ -118,7 +113,7 @@ def read_today(run: Run) -> list[Result]:
         layer = read_features(run, "REFERENCE", Geometry.POLYGON)
         run.caveats.note("Today's glaciers have no field of ELAs, so their calibrated ELAs were measured on the DEM.")
         names = name_glaciers(layer, "", range(len(layer.ids)))
-        return [Result(name, None, shape) for (name, _), shape in zip(names, _shapes(layer))]
+        return [Result(name, None, shape) for (name, _), shape in zip(names, layer.shapes)]
     run.caveats.note(f"The ELAs of today's glaciers are those in '{field}'.")
     if field.lower() != "ela_cal" and not run.given("REFERENCE_FIELD"):
         mixed = f"The calibrated ELA was compared with today's '{field}', so part of the change may be one of method."

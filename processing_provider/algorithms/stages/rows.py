@@ -45,6 +45,7 @@ class ValleySolver:
         return lambda row, own: self._solution(by_row[row], own), kept
 
     def _solution(self, glacier: StageGlacier, monitor: Monitor) -> Solution:
+        """One glacier of a solved valley as its fields, lines and cells."""
         monitor.adopt(glacier.messages)
         result, values = glacier.reconstruction, glacier.values()
         if result is None:
@@ -79,9 +80,6 @@ class StageBatch(Batch[int]):
         self._sketches: list[ValleySketch] = []
         #: Those that no valley has taken so far.
         self.unused_trimlines = study.unused_trimlines
-
-    def __enter__(self) -> StageBatch:
-        return self
 
     def solve_valleys(self) -> None:
         run, places = self._run, count()
