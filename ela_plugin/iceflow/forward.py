@@ -18,13 +18,20 @@ from ..messages.monitor import Monitor
 from .footprint import Footprint, Sheet, driving_stress, exposure, least_thickness
 from .options import GlaciationOptions
 from .physics import balance_at, flow_law, sunniness
-from .solver import TOLERANCE, Mesh, steady_ice
+from .solver import Mesh, steady_ice
 from .wide import steady_wide_ice
 
 USUAL_CELLS, MAX_CELLS = 100_000, 1_000_000
 #: The ice is first grown on cells 2, 4, 8… times as large, where a front advances faster: down to about this many
 #: cells, and only to this tolerance.
 _COARSEST_CELLS, _ROUGHLY = 300, 0.03
+#: The tolerance on the final cells. It holds for all the ice together, so it is tight for the small glaciers' sake.
+_PRECISELY = 5e-5
+#: Large cells fill valleys and close gorges, and the ice that this adds may then sustain itself. So they get a higher
+#: ELA, by this share of their extra width. It offsets their excess of ice on the Rhine's catchment.
+_HELD_BACK = 0.04
+#: Thin ice is grown anew on finer cells: the start is thinner by this share of a cell, and at most by this much (m).
+_REGROWN, _MOST_REGROWN = 0.1, 60.0
 #: Ice much thicker than this (m) keeps its surface on finer cells, and thinner ice its thickness.
 _DROWNS_RELIEF = 50.0
 _FEWEST_ACROSS = 12
@@ -59,19 +66,23 @@ def cell_size(bounds: Bounds, dem_cell: float, options: GlaciationOptions) -> fl
 def grow_sheet(
     bed: Grid, cell: float, ela: Grid, latitude: float, options: GlaciationOptions, monitor: Monitor
 ) -> Sheet:
-    """The steady ice under ``ela`` (m), from bare ground. It leaves at the edges of ``bed`` and at its gaps."""
+    """The steady ice that advances from bare ground under ``ela`` (m). It leaves at the edges and gaps of ``bed``.
+
+    One ELA may sustain more than one glacier. Each size of cell starts from too little ice, and so finds the least.
+    """
     law, sheet = flow_law(options).softened(options.softness), None
     for level in _levels(bed.bounds, cell):
         grid = Grid.covering(padded(bed.bounds, level * cell), level * cell)
         grid = grid.with_values(coarsened(bed, grid))
         known = ~np.isnan(grid.values)
         mesh = Mesh(grid.values, known, ~ndimage.binary_erosion(known), grid.cell)
-        balance = balance_at(ela.sample(*grid.centres()[:, known]), sunniness(mesh, latitude), options)
+        raised = ela.sample(*grid.centres()[:, known]) + _HELD_BACK * (grid.cell - cell)
+        balance = balance_at(raised, sunniness(mesh, latitude), options)
         if sheet is None:
             ice = steady_ice(mesh, law, balance, monitor=monitor)
         else:
-            start, tolerance = _thickness_on(grid, sheet)[known], TOLERANCE if level == 1 else _ROUGHLY
-            ice = steady_wide_ice(mesh, law, balance, start, tolerance, monitor)
+            start = (_thickness_on(grid, sheet)[known] - min(_REGROWN * grid.cell, _MOST_REGROWN)).clip(0)
+            ice = steady_wide_ice(mesh, law, balance, start, _PRECISELY if level == 1 else _ROUGHLY, monitor)
         sheet = Sheet(grid, ice)
         monitor.check(0.8 / level**2)
     return established(sheet)

@@ -20,6 +20,8 @@ from .linear import factorise, solve_sparse
 _STEP_SHARE, _STEP = 0.4, 12.0
 #: The cells' imbalances, added up without their signs, as a share of the accumulation.
 TOLERANCE = 5e-4
+#: One over a cell's longest time step (years).
+LEAST_DAMPING = 1e-4
 
 #: The balance (m of ice a year) of every cell, from its surface (m).
 Balance = Callable[[Array], Array]
@@ -135,8 +137,7 @@ def steady_ice(
     for _ in range(60 + 4 * sum(mesh.inside.shape)):
         monitor.check()
         flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
-        growth = gain + flow.inflow
-        active = ((thickness > 0) | (growth > 0)) & ~mesh.is_drain
+        active, growth = flow.growth(gain)
         converged = np.abs(growth[active]).sum() <= tolerance * gain[active].clip(0).sum()
         ice = Ice(mesh, thickness, gain, flow.inflow, bool(converged))
         if converged:
@@ -144,12 +145,15 @@ def steady_ice(
         limit = caution * longest_step(thickness)
         # A time step of each cell's own, which lengthens as its imbalance fades. The balance's rise with the
         # surface is left out of the matrix, so that the ice settles only in states that are stable.
-        damping = np.abs(growth) / limit + 1e-4
+        damping = np.abs(growth) / limit + LEAST_DAMPING
         step = np.clip(flow.solve(active, damping, growth), -np.minimum(limit, thickness), limit)
-        # A cell that swings to and fro gets shorter steps.
-        caution = np.clip(caution * np.where(step * last < -0.5 * last**2, 0.5, 1.3), 0.01, 1.0)
-        thickness, last = thickness + step, step
+        thickness, caution, last = thickness + step, steadied(caution, step, last), step
     return ice
+
+
+def steadied(caution: Array, step: Array, last: Array) -> Array:
+    """The share of its longest step that each cell may take: halved where ``step`` undoes half the ``last``."""
+    return np.clip(caution * np.where(step * last < -0.5 * last**2, 0.5, 1.3), 0.01, 1.0)
 
 
 def longest_step(thickness: Array) -> Array:
@@ -188,8 +192,14 @@ class FaceFluxes:
         by_drop = mobility * (3 * drop * drop + side_drop * side_drop) - by_depth * excess * weight / scale
         by_side = 2 * mobility * drop * side_drop
         by_upper = by_depth * (1 - weight + excess * (0.5 - weight) / scale)
-        self._mesh, self._cells = mesh, np.array([up, down, aside])
+        self._mesh, self._cells, self._is_ice = mesh, np.array([up, down, aside]), thickness > 0
         self._slopes = np.array([by_upper + by_drop + by_side, by_depth * weight - by_drop, -by_side])
+
+    def growth(self, gain: Array) -> tuple[Mask, Array]:
+        """The cells that hold or gain ice under the balance ``gain``, and how fast (m/a) each of them thickens."""
+        growth = gain + self.inflow
+        active = (self._is_ice | (growth > 0)) & ~self._mesh.is_drain
+        return active, np.where(active, growth, 0.0)
 
     def solve(self, active: Mask, damping: Array, growth: Array) -> Array:
         """The change in every cell's thickness that would, to first order, end the ``active`` cells' ``growth``."""
@@ -210,10 +220,11 @@ class FaceFluxes:
 
         return solve
 
-    def own_slopes(self) -> Array:
-        """How each cell's net outflow (m/a) grows with a metre of its own thickness."""
+    def stiffness(self) -> Array:
+        """How each cell's net outflow (m/a) grows with a metre of its own thickness; always above zero."""
         (up, down, _), count = self._cells, len(self.inflow)
-        return (np.bincount(up, self._slopes[0], count) - np.bincount(down, self._slopes[1], count)).astype(float)
+        slopes = np.bincount(up, self._slopes[0], count) - np.bincount(down, self._slopes[1], count)
+        return slopes.clip(0) + LEAST_DAMPING
 
     def _entries(self, unknowns: Index) -> tuple[Index, Index, Array]:
         """Rows, columns and values of the outflows' derivatives among the cells ``unknowns``."""

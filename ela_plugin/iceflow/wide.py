@@ -1,20 +1,35 @@
 """The steady state of ``solver.py`` on a wide grid, where one factorisation costs as much as twenty fluxes.
 
 So each is put to more use: the cells are first balanced one by one, the balance follows the surface within a step,
-and the factors are kept for as long as they serve.
+and the factors are kept for as long as they serve. The numbers below were chosen for speed on the Rhine's catchment.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
+from scipy import ndimage
 
 from ..common.arrays import Array
 from ..messages.monitor import UNWATCHED, Monitor
-from .solver import TOLERANCE, Balance, FaceFluxes, FlowLaw, Ice, Mesh, longest_step, steady_ice
+from .solver import (
+    LEAST_DAMPING,
+    TOLERANCE,
+    Balance,
+    FaceFluxes,
+    FlowLaw,
+    Ice,
+    Mesh,
+    longest_step,
+    steadied,
+    steady_ice,
+)
 
-#: Sweeps over the single cells before the first Newton step and after each, and the share of its change that a cell
-#: takes in one.
-_FIRST_SWEEPS, _SWEEPS, _SHARE_TAKEN = 30, 6, 0.8
+#: Sweeps over single cells before each Newton step, and the share of its change that a cell takes in one.
+_SWEEPS, _SHARE_TAKEN = 24, 0.8
+#: They take in the cells whose thickness is off by over this much (m), and this many cells around those.
+_UNSETTLED, _AROUND = 1.0, 3
 #: After the sweeps, a Newton step needs only this share of the usual damping.
 _DAMPING = 0.2
 #: Below this imbalance, the balance follows the surface this many times in a step. Unlike a term in the matrix, that
@@ -23,37 +38,53 @@ _NEAR, _FEEDBACKS = 0.3, 3
 #: Below this imbalance, the factors are kept while each step leaves less than this share of it.
 _VERY_NEAR, _STILL_SERVING = 0.03, 0.7
 #: What has not settled by then is left to the more cautious ``steady_ice``.
-_MOST_STEPS = 60
+_MOST_STEPS = 100
 
 
 def steady_wide_ice(
     mesh: Mesh, law: FlowLaw, balance: Balance, start: Array, tolerance: float = TOLERANCE, monitor: Monitor = UNWATCHED
 ) -> Ice:
-    """As ``steady_ice``, from a thickness ``start`` (m) that is roughly right."""
+    """The steady ice of ``steady_ice``, from a thickness ``start`` (m) that is roughly right."""
     thickness = np.where(mesh.is_drain, 0.0, start)
     caution, last = np.ones(len(thickness)), np.zeros(len(thickness))
     solve, before = None, np.inf
-    for number in range(_MOST_STEPS):
-        for sweeps_left in range(_SWEEPS if number else _FIRST_SWEEPS, -1, -1):
-            monitor.check()
-            flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
-            active = ((thickness > 0) | (gain + flow.inflow > 0)) & ~mesh.is_drain
-            growth = np.where(active, gain + flow.inflow, 0.0)
-            imbalance = np.abs(growth).sum() / max(gain[active].clip(0).sum(), 1e-30)
-            if imbalance <= tolerance:
-                return Ice(mesh, thickness, gain, flow.inflow, True)
-            if sweeps_left:
-                stiffness = flow.own_slopes().clip(0) + np.abs(growth) / longest_step(thickness) + 1e-4
-                thickness = (thickness + _SHARE_TAKEN * growth / stiffness).clip(0)
+    for _ in range(_MOST_STEPS):
+        monitor.check()
+        thickness = _swept(mesh, law, balance, thickness, monitor)
+        flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
+        active, growth = flow.growth(gain)
+        imbalance = np.abs(growth).sum() / max(gain[active].clip(0).sum(), 1e-30)
+        if imbalance <= tolerance:
+            return Ice(mesh, thickness, gain, flow.inflow, True)
         limit = caution * longest_step(thickness)
         if solve is None or imbalance > min(_VERY_NEAR, _STILL_SERVING * before):
             solve = None  # Two sets of factors would double the memory.
-            solve = flow.factorised(active, _DAMPING * np.abs(growth) / limit + 1e-4)
+            solve = flow.factorised(active, _DAMPING * np.abs(growth) / limit + LEAST_DAMPING)
         step = np.zeros(len(thickness))
         for _ in range(1 + _FEEDBACKS * (imbalance < _NEAR)):
             feedback = np.where(active, balance(mesh.bed + thickness + step) - gain, 0.0)
             step = np.clip(active * solve(growth + feedback), -np.minimum(limit, thickness), limit)
-        caution = np.clip(caution * np.where(step * last < -0.5 * last**2, 0.5, 1.3), 0.01, 1.0)
-        thickness, last, before = thickness + step, step, imbalance
+        thickness, caution, last, before = thickness + step, steadied(caution, step, last), step, imbalance
     solve = None
-    return steady_ice(mesh, law, balance, thickness, tolerance, monitor)
+    return steady_ice(mesh, law, balance, thickness, max(tolerance, TOLERANCE), monitor)
+
+
+def _swept(mesh: Mesh, law: FlowLaw, balance: Balance, thickness: Array, monitor: Monitor) -> Array:
+    """The thickness (m) after the cells that are far from balance, mostly at fronts, have each sought their own."""
+    flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
+    unsettled = np.abs(flow.growth(gain)[1]) > _UNSETTLED * flow.stiffness()
+    if not unsettled.any():
+        return thickness
+    near = ndimage.maximum_filter(mesh.spread(unsettled), 2 * _AROUND + 1) & mesh.inside
+    # The cells at the edge of that part do not grow, as if they were drains, and so keep their thickness.
+    part = replace(mesh, inside=near, drains=mesh.drains | ~ndimage.minimum_filter(near | ~mesh.inside, 3))
+    cells, swept = near[mesh.inside], thickness.copy()
+    first, first_gain, gradient = thickness[cells], gain[cells], (balance(mesh.bed + thickness + 1) - gain)[cells]
+    local = first
+    for _ in range(_SWEEPS):
+        monitor.check()
+        flow = FaceFluxes(part, law, local)
+        growth = flow.growth(first_gain + gradient * (local - first))[1]
+        local = (local + _SHARE_TAKEN * growth / (flow.stiffness() + np.abs(growth) / longest_step(local))).clip(0)
+    swept[cells] = local
+    return swept

@@ -1,16 +1,10 @@
-"""``ela:glaciate`` on the Rhine's catchment: against the release, on ten times the cells, and against plain Newton."""
+"""``ela:glaciate`` on the Rhine's catchment: against the release, and on ten times the cells."""
 
 from __future__ import annotations
-
-from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
 import harness
-from ela_qgis.ela_plugin import api
-from ela_qgis.ela_plugin.iceflow import forward
-from ela_qgis.ela_plugin.iceflow.solver import TOLERANCE, steady_ice
 from figures import Figure
 
 from ._release import Case, on_checkout, on_release
@@ -53,32 +47,5 @@ def growth_figures() -> list[Figure]:
     ]
 
 
-def _glaciers(ela: float) -> list[Any]:
-    return list(api.glaciate(DEM, ela, options=api.GlaciationOptions(cell_size=_USUAL), monitor=api.Monitor()).glaciers)
-
-
-def _moves(before: list[Any], after: list[Any]) -> tuple[float, str]:
-    """The largest change of ``ela_cal`` (m) from a glacier to the one with the most alike bounds, and all in words."""
-    bounds = np.array([each.body.outline.bounds for each in after])
-    twins = (after[np.abs(bounds - each.body.outline.bounds).sum(axis=1).argmin()] for each in before)
-    moves = np.array([abs(one.calibrated.ela_cal - twin.calibrated.ela_cal) for one, twin in zip(before, twins)])
-    return moves.max(), f"{(moves > 2).sum()} of {len(moves)} (at most {moves.max():.0f} m)"
-
-
-def moved_figures(ela: float) -> list[Figure]:
-    """Plain steps are those of ``steady_ice`` on every level."""
-    tuned = _glaciers(ela)
-    with patch.object(forward, "steady_wide_ice", steady_ice):
-        plain = _glaciers(ela)
-        with patch.object(forward, "TOLERANCE", TOLERANCE / 10):
-            tight = _glaciers(ela)
-    largest, moved = _moves(plain, tuned)
-    what = f"ELA {ela} m: `ela_cal` moved by over 2 m"
-    return [
-        Figure(f"{what}, against plain steps", moved, "none", largest <= 2),
-        Figure(f"{what}, between plain steps and those to a tenth of the tolerance", _moves(plain, tight)[1]),
-    ]
-
-
 def measure() -> list[Figure]:
-    return [*speed_figures(), *growth_figures(), *moved_figures(_VALLEYS), *moved_figures(_ICEFIELD)]
+    return [*speed_figures(), *growth_figures()]

@@ -3,7 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
+from shapely.geometry import box
 
+from ela_qgis.ela_plugin import api
+from ela_qgis.ela_plugin.iceflow import forward
 from ela_qgis.ela_plugin.iceflow.options import FlowOptions
 from ela_qgis.ela_plugin.iceflow.physics import balance_at, flow_law, sunniness
 from ela_qgis.ela_plugin.iceflow.solver import Mesh, steady_ice
@@ -69,3 +72,18 @@ def test_the_steps_for_wide_grids_end_where_the_plain_ones_do(seed, ela):
     assert wide.converged
     assert wide.volume == pytest.approx(plain.volume, rel=1e-3)
     assert exact_ice.imbalance(wide) < 0.001
+
+
+def test_coarse_cells_leave_no_ice_that_would_not_have_advanced_from_bare_ground(data, monkeypatch):
+    # The high valleys of the Engadin can sustain more ice than grows there.
+    def volume():
+        dem, engadin = data / "alps_lgm" / "rhine_dem.tif", box(9.45, 46.33, 10.15, 46.8)
+        options = api.GlaciationOptions(cell_size=580)
+        found = api.glaciate(dem, 2600, extent=engadin, crs="EPSG:4326", options=options, monitor=Monitor())
+        return sum(each.body.volume for each in found.glaciers)
+
+    through_coarse_cells = volume()
+    monkeypatch.setattr(forward, "_HELD_BACK", 0)
+    assert volume() > 1.02 * through_coarse_cells
+    monkeypatch.setattr(forward, "_levels", lambda *_: [1])
+    assert through_coarse_cells == pytest.approx(volume(), rel=0.005)
