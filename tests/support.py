@@ -6,7 +6,10 @@ from shapely.affinity import translate
 import harness  # noqa: F401  Makes ela_qgis importable.
 from ela_qgis.ela_plugin.example.valley import CRS, ORIGIN
 from ela_qgis.ela_plugin.geo.grid import Grid
+from ela_qgis.ela_plugin.messages.monitor import UNWATCHED
 from ela_qgis.ela_plugin.rasters.backend import backend
+from ela_qgis.ela_plugin.tables.options import WeatherFormat
+from ela_qgis.ela_plugin.tables.weather import open_weather
 
 
 def grid_of(function, bounds, cell):
@@ -20,6 +23,11 @@ def write_grid(path, grid, crs=CRS, origin=ORIGIN):
     transform = (origin[0] + grid.west, grid.cell, 0, origin[1] + grid.north, 0, -grid.cell)
     backend().write(str(path), grid.values, transform, crs)
     return str(path)
+
+
+def read_weather(path, options=WeatherFormat(), monitor=UNWATCHED):
+    """The daily weather in a station's table."""
+    return open_weather(path, options, monitor).at(None, monitor)
 
 
 def placed(geometry, origin=ORIGIN):

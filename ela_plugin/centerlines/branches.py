@@ -13,8 +13,10 @@ from ..common.arrays import Array
 from ..dem.terrain import MIN_CELLS
 from ..geo.geometry import chainage, clean_lines, coordinates, densify, parts
 from ..geo.grid import Grid
+from ..glaciers.options import JOIN_DISTANCE
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor, Routine
+from ..model.profile import SHORTEST_BRANCH
 from .ends import fit_to_outline, stop_at_moraine, trim_to_outline
 from .network import Branch, Network
 
@@ -22,7 +24,6 @@ from .network import Branch, Network
 _REVERSAL = 0.3
 #: A line that crosses another within this last share of its length has overshot their junction.
 _OVERSHOOT = 0.3
-_SHORTEST = 30.0  # m; the model takes no shorter branch.
 
 
 def network_from_lines(
@@ -30,7 +31,7 @@ def network_from_lines(
     terrain: Grid,
     outline: BaseGeometry | None = None,
     moraines: Sequence[BaseGeometry] = (),
-    join_distance: float = 200.0,
+    join_distance: float = JOIN_DISTANCE,
     monitor: Monitor = UNWATCHED,
 ) -> Network:
     """The network of drawn centerlines, each running downhill and ending on the one that it joins.
@@ -42,7 +43,7 @@ def network_from_lines(
     downhill = [_downhill(line, terrain) for line in _merged_at_shared_ends(lines, terrain)]
     chains = _joined_end_to_end(sorted(downhill, key=lambda line: (-line.length, line.bounds)), join_distance, monitor)
     parents = _parents(chains, join_distance)
-    shortest = max(MIN_CELLS * terrain.cell, _SHORTEST)
+    shortest = max(MIN_CELLS * terrain.cell, SHORTEST_BRANCH)
     network: list[Branch] = []
     numbers: dict[int | None, int | None] = {None: None}
     for each in _downstream_first(parents):
@@ -67,13 +68,9 @@ def network_from_lines(
     return tuple(network)
 
 
-def _heights(xy: Array, terrain: Grid) -> Array:
-    return terrain.sample(xy[:, 0], xy[:, 1])
-
-
 def _downhill(line: LineString, terrain: Grid) -> LineString:
     xy = coordinates(line)
-    first, last = _heights(xy[[0, -1]], terrain)
+    first, last = terrain.sample(*xy[[0, -1]].T)
     return LineString(xy[::-1]) if last > first else line
 
 
@@ -87,7 +84,7 @@ def _merged_at_shared_ends(lines: Sequence[LineString], terrain: Grid) -> list[L
     for line in parts(linemerge(list(distinct.values()))):
         xy = coordinates(line)
         joints = [number for number in range(1, len(xy) - 1) if tuple(xy[number]) in ends]
-        (first, last), z = _heights(xy[[0, -1]], terrain), _heights(xy[joints], terrain)
+        (first, last), z = terrain.sample(*xy[[0, -1]].T), terrain.sample(*xy[joints].T)
         nearer, farther = np.sort(np.abs([first - z, last - z]), axis=0)
         reversal = np.where((first - z) * (last - z) > 0, nearer - _REVERSAL * farther, 0)
         if joints and reversal.max() > 0:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..common.options import Options, advanced_number, option
+from ..glaciers.options import JOIN_DISTANCE
 
 _UNUSED = "It has no effect: ice flow decides which valleys feed a glacier. Saved models may still set it."
 
@@ -53,7 +54,7 @@ class CenterlineOptions(Options):
 @dataclass(frozen=True)
 class FlowlineOptions(Options):
     join_distance: float = advanced_number(
-        200.0,
+        JOIN_DISTANCE,
         "Greatest gap at a junction (m)",
         "A centerline that ends this near another is its tributary. Without outlines, this also decides which "
         "lines make one glacier.",

@@ -41,8 +41,7 @@ def paths_by_outlet(mesh: OutlineMesh, options: CenterlineOptions, monitor: Moni
         if top != summit or not group:
             group.append(trees.follow(ahead, top))
         group[:] = _farthest_first(mesh, group)
-        from_summit = trees.follow(ahead, summit) if is_cap else None
-        if from_summit is not None and _climb(mesh, from_summit) <= divide:
+        if is_cap and _climb(mesh, from_summit := trees.follow(ahead, summit)) <= divide:
             group.insert(0, from_summit)
     return sorted(groups, key=lambda group: -chainage(mesh.xy[group[0]])[-1])
 

@@ -12,7 +12,7 @@ from shapely.prepared import PreparedGeometry, prep
 
 from ..common.arrays import Array, Index
 from ..dem.terrain import MIN_CELLS
-from ..geo.geometry import chainage, clean_lines, collect, parts, paths
+from ..geo.geometry import chainage, clean_lines, collect, oriented_rings, parts, paths
 from ..geo.grid import Grid
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
@@ -92,12 +92,8 @@ def _pieces(outline: BaseGeometry, cell: float, monitor: Monitor) -> list[Polygo
 
 def _in_standard_order(polygon: Polygon) -> Polygon:
     """The shell clockwise and the holes the other way, each from its westernmost vertex."""
-    rings = []
-    for number, ring in enumerate(paths(polygon)):
-        x, y = (ring - ring[0]).T
-        is_clockwise = x[:-1] @ y[1:] < x[1:] @ y[:-1]
-        ring = ring[:-1] if is_clockwise == (number == 0) else ring[:0:-1]
-        rings.append(np.roll(ring, -np.lexsort(ring.T[::-1])[0], axis=0))
+    rings = [ring[:-1] for ring in oriented_rings(paths(polygon))]
+    rings = [np.roll(ring, -np.lexsort(ring.T[::-1])[0], axis=0) for ring in rings]
     return Polygon(rings[0], sorted(rings[1:], key=lambda ring: tuple(ring[0]), reverse=True))
 
 

@@ -22,7 +22,7 @@ def averaged(xy: Array, sigma: float) -> Array:
     return np.column_stack([np.convolve(axis, weights / weights.sum(), "valid") for axis in extended.T])
 
 
-def smooth(xy: Array, distance: float, freedom: Array | None = None) -> Array:
+def smooth(xy: Array, distance: float, freedom: Array) -> Array:
     """The vertices averaged over about ``distance`` (m). The ends stay; none moves farther than its ``freedom``."""
     along = chainage(xy)
     distance = min(distance, _LARGEST_SHARE * along[-1])
@@ -32,6 +32,4 @@ def smooth(xy: Array, distance: float, freedom: Array | None = None) -> Array:
     course = averaged(points_along(xy, even), distance / even[1])
     shift = np.column_stack([np.interp(along, even, axis) for axis in course.T]) - xy
     shift[[0, -1]] = 0
-    if freedom is not None:
-        shift *= np.minimum(freedom / np.maximum(np.hypot(*shift.T), 1e-9), 1)[:, None]
-    return xy + shift
+    return xy + shift * np.minimum(freedom / np.maximum(np.hypot(*shift.T), 1e-9), 1)[:, None]

@@ -28,7 +28,7 @@ def find_heads(mesh: OutlineMesh, spacing: float) -> list[int]:
 
 
 def _peaks(mesh: OutlineMesh, height: Array, spacing: float, lowest: float) -> list[int]:
-    along = _round_the_rim(mesh)
+    along = chainage(mesh.xy[np.append(np.arange(mesh.rim), 0)])
     step = mesh.cell / 3
     slot = (along[:-1] / step).astype(int)
     highest = np.full(slot[-1] + 1, -np.inf)
@@ -41,11 +41,6 @@ def _peaks(mesh: OutlineMesh, height: Array, spacing: float, lowest: float) -> l
     peaks = peaks[np.argsort(-height[peaks], kind="stable")][:_MOST_PEAKS]
     level = _LEVEL * float(np.ptp(mesh.z))
     return list(dict.fromkeys(_middle_of_level(mesh, height, peak, level) for peak in peaks))
-
-
-def _round_the_rim(mesh: OutlineMesh) -> Array:
-    """Distance of each node of the outer margin from the first, and last the whole way round."""
-    return chainage(mesh.xy[np.append(np.arange(mesh.rim), 0)])
 
 
 def _middle_of_level(mesh: OutlineMesh, height: Array, peak: int, level: float) -> int:

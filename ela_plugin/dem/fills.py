@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..common.arrays import Array, Mask
+from ..geo.units import HIGHEST_SUMMIT, LOWEST_BED
 from ..messages.errors import InputError
 from ..rasters.options import Quantity
 
@@ -14,10 +15,9 @@ _ALWAYS_FILL = (-9999.0, -99999.0, -32767.0, -32768.0, 32767.0, 65535.0)
 _SOMETIMES_FILL = (0.0, -1.0, -99.0, -999.0, -1000.0, 9999.0)
 #: A patch lies behind a cliff if half its neighbours differ by more than this (m), as those of no shore do.
 _CLIFF = 50.0
-#: No glacier's bed lies lower (m), and no summit higher.
-_LOWEST, _HIGHEST = -5000.0, 9000.0
 #: More different values than this above any summit are terrain in another unit, and no fill.
 _MOST_FILLS = 20
+THICKEST_ICE = 5000.0  # m
 
 
 def mask_sentinels(raw: Array, quantity: Quantity) -> Array:
@@ -45,11 +45,11 @@ def _behind_a_cliff(values: Array, fill: float) -> Mask:
 def mask_implausible(metres: Array, quantity: Quantity, name: str) -> Array:
     """NaN in place of values that the Earth does not have. A whole range of them is a wrong unit."""
     if quantity is Quantity.THICKNESS:
-        return np.where((metres < 0) | (metres > -_LOWEST), np.nan, metres)
+        return np.where((metres < 0) | (metres > THICKEST_ICE), np.nan, metres)
     if quantity is Quantity.OTHER:
         return metres
-    impossible = (metres < _LOWEST) | (metres > _HIGHEST)
-    if np.unique(metres[metres > _HIGHEST]).size > _MOST_FILLS:
+    impossible = (metres < LOWEST_BED) | (metres > HIGHEST_SUMMIT)
+    if np.unique(metres[metres > HIGHEST_SUMMIT]).size > _MOST_FILLS:
         raise InputError(
             f"The {name} reaches {np.nanmax(metres):,.0f}, which cannot be metres. If it is in feet, set Z_UNIT; "
             "convert any other unit. If resampling has smeared a fill value, resample the original again with that "

@@ -7,8 +7,10 @@ import tempfile
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
@@ -46,9 +48,8 @@ class Mosaic:
 
     def __init__(self, dem: Raster, background: Background | None = None, crop: bool = False) -> None:
         self._dem, self._background, self._crop = dem, background, crop
-        self._whole = Block(0, 0, dem.info.rows, dem.info.columns)
         if not crop:
-            _require_size(self._whole, f"Set {MosaicOptions.called('crop')}, or clip the DEM.")
+            _require_size(self._dem.info.block, f"Set {MosaicOptions.called('crop')}, or clip the DEM.")
         #: The background is written only in and near these blocks; with None, everywhere.
         self.background_in: Sequence[Block] | None = None
         self._stored: list[tuple[Block, int]] = []
@@ -63,7 +64,7 @@ class Mosaic:
 
     def add(self, patch: Patch) -> None:
         for place in self._dem.places_of(patch.block):
-            inside = place.overlap(self._whole)
+            inside = place.overlap(self._dem.info.block)
             if inside is not None:
                 with self._lock:
                     self._require_open()
@@ -72,7 +73,7 @@ class Mosaic:
 
     def write(self, path: str, monitor: Monitor = UNWATCHED, tags: Mapping[str, str] | None = None) -> None:
         """A GeoTIFF, in metres, with the DEM's credit unless ``tags`` have their own."""
-        extent = _around([block for block, _ in self._stored]) if self._crop and self._stored else self._whole
+        extent = _around([block for block, _ in self._stored]) if self._crop and self._stored else self._dem.info.block
         _require_size(extent, "Split the glaciers into regions.")
         transform = starting_at(self._dem.info.transform, extent.row, extent.column)
         tags = {**tags_for(None, self._dem.credit), **(tags or {})}
@@ -118,6 +119,27 @@ class Mosaic:
             stored = np.frombuffer(self._scratch.read(4 * block.columns * shared.rows), np.float32)
         target = values[shared.within(sheet)]
         np.fmax(target, stored.reshape(shared.rows, block.columns)[:, columns], out=target)
+
+
+def write_patches(
+    path: str | PathLike[str],
+    dem: Raster,
+    patches: Sequence[Patch],
+    tags: Mapping[str, str],
+    background: Background | None = None,
+    crop: bool = False,
+    background_in: Sequence[Block] | None = None,
+) -> None:
+    """Save a script's ``patches`` as one GeoTIFF, by way of a ``Mosaic``."""
+    if not patches:
+        raise InputError("Nothing was solved, so there is no raster to write. Each failure has its cause in 'error'.")
+    if Path(path).exists() and Path(dem.path).exists() and Path(path).samefile(dem.path):
+        raise InputError(f"'{path}' is the DEM itself. Choose another file.")
+    with closing(Mosaic(dem, background, crop)) as mosaic:
+        mosaic.background_in = background_in
+        for patch in patches:
+            mosaic.add(patch)
+        mosaic.write(str(path), tags=tags)
 
 
 def _corners(block: Block, extent: Block) -> list[tuple[int, int]]:

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Array
+from ..geo.units import HIGHEST_SUMMIT
 from ..messages.errors import InputError
 from ..rasters.options import DemOptions
 
 #: A picture, slope or aspect has hardly any values beyond these. Cubic resampling overshoots a little.
 _DARKEST, _BRIGHTEST, _STRAY = -1.0, 360.0, 0.01
-#: No mountain is higher (km).
-_HIGHEST_KM = 9.0
 #: Shading changes from cell to cell by over this share of its spread, and over this much. So many steps show it.
 _RESTLESS, _LEAST_CHANGE, _FEWEST_STEPS = 0.25, 2.0, 1000
 
@@ -36,7 +35,7 @@ def require_heights(name: str, window: Array, overview: Array) -> None:
         return
     if sign := _picture_sign(window, overview):
         raise picture_error(name, sign)
-    if max(np.nanmax(window), np.nanmax(overview)) < _HIGHEST_KM:
+    if max(np.nanmax(window), np.nanmax(overview)) < HIGHEST_SUMMIT / 1000:
         raise InputError(
             f"The {name} reaches only {np.nanmax(overview):.3g}, so it seems to be in kilometres. Convert it to "
             f"metres. If it does hold metres, choose them in {DemOptions.called('z_unit')}."

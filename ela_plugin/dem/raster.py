@@ -124,7 +124,13 @@ class Raster:
         smeared voids are gaps too.
         """
         whole = self.whole(frame)
-        block = self._block_covering(whole, bounds)
+        try:
+            block = whole.block_covering(bounds)
+        except OverflowError as error:
+            raise InputError(
+                f"The glacier lies outside the {self.name}, where its CRS "
+                f"({parse_crs(self.info.crs).name}) does not reach. Check both layers' CRS."
+            ) from error
         size = block.rows * block.columns
         if max_cells is None and size > MAX_WINDOW_CELLS:
             raise InputError(
@@ -132,7 +138,7 @@ class Raster:
                 "Resample it to larger cells."
             )
         step = int(np.ceil(np.sqrt(size / max_cells))) if max_cells else 1
-        block = _aligned(block, step)
+        block = block.aligned(step, step)
         x0, a, b, y0, c, d = starting_at(whole.transform, block.row, block.column)
         transform = (x0, a * step, b * step, y0, c * step, d * step)
         window = Window(self.read_block(block, step), frame, self.info.crs, transform, block, self.content)
@@ -179,22 +185,11 @@ class Raster:
     def whole(self, frame: LocalFrame) -> Window:
         """The file's georeference, shifted by a turn of the globe if that brings it to the frame."""
         info = self.info
-        x0, *rest = info.transform
-        period = wrap_period(info.crs)
-        if period:
+        x0, a, b, y0, c, d = info.transform
+        if period := wrap_period(info.crs):
             origin = frame.xy_to(np.zeros(1), np.zeros(1), info.crs)[0, 0]
-            x0 += period * round((origin - x0 - rest[0] * info.columns / 2) / period)
-        transform = (x0, rest[0], rest[1], rest[2], rest[3], rest[4])
-        return Window(np.empty((0, 0)), frame, info.crs, transform, Block(0, 0, info.rows, info.columns))
-
-    def _block_covering(self, whole: Window, bounds: Bounds) -> Block:
-        try:
-            return whole.block_covering(bounds)
-        except OverflowError as error:
-            raise InputError(
-                f"The glacier lies outside the {self.name}, where its CRS "
-                f"({parse_crs(self.info.crs).name}) does not reach. Check both layers' CRS."
-            ) from error
+            x0 += period * round((origin - x0 - a * info.columns / 2) / period)
+        return Window(np.empty((0, 0)), frame, info.crs, (x0, a, b, y0, c, d), info.block)
 
     def _read_into(self, values: Array, block: Block, step: int) -> None:
         top, left = (max(0, -(start // step)) for start in (block.row, block.column))
@@ -227,11 +222,3 @@ def _require_kind(info: RasterInfo, quantity: Quantity, name: str, vouched: bool
         raise InputError(
             f"The {name} holds elevations: it is tagged '{info.tags[CONTENT]}'. Give one of ice thickness."
         )
-
-
-def _aligned(block: Block, step: int) -> Block:
-    """``block``, grown to multiples of ``step``."""
-    row, column = block.row // step * step, block.column // step * step
-    rows = -((row - block.row - block.rows) // step) * step
-    columns = -((column - block.column - block.columns) // step) * step
-    return Block(row, column, rows, columns)

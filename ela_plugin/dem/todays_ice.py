@@ -13,7 +13,6 @@ from ..geo.frame import LocalFrame
 from ..geo.grid import Grid
 from ..geo.window import Window
 from ..messages.monitor import UNWATCHED, Monitor
-from ..rasters.blocks import Block
 from ..rasters.tags import Content
 from .raster import Raster
 from .terrain import MIN_CELLS, THINNEST_ICE
@@ -117,7 +116,7 @@ def ice_on(grid: Grid, thickness: Raster, frame: LocalFrame, monitor: Monitor = 
     if np.isnan(window.values).all():
         finding = f"The {thickness.name} has no data at this glacier, so no ice was subtracted."
         # Within the raster, that is a glacier that has melted away.
-        if window.block.overlap(Block(0, 0, thickness.info.rows, thickness.info.columns)):
+        if window.block.overlap(thickness.info.block):
             monitor.note(finding)
         else:
             monitor.warn(f"{finding} If ice lies here today, give a 'Thickness of today's ice' that covers it.")

@@ -49,7 +49,7 @@ class Water:
         return "the sea" if abs(self.level) < 1 else f"a lake at {self.level:,.0f} m"
 
 
-def check_toe(dem: Raster, frame: LocalFrame, terrain: Cells, glacier: BaseGeometry, monitor: Monitor) -> Water | None:
+def check_toe(dem: Raster, frame: LocalFrame, terrain: Cells, glacier: BaseGeometry, monitor: Monitor) -> None:
     """Warn if ``glacier``, an outline or centerlines, ends in water. ``terrain`` is ``dem`` round it."""
     water = water_at_toe(dem, frame, terrain, glacier)
     if water is not None:
@@ -59,7 +59,6 @@ def check_toe(dem: Raster, frame: LocalFrame, terrain: Cells, glacier: BaseGeome
             f"The glacier ends in {water.name}{depth}. The model and the usual ratios do not hold for a calving "
             f"glacier, which needs less of an ablation area: take an ELA from its shape as an upper bound.{remedy}"
         )
-    return water
 
 
 def water_at_toe(dem: Raster, frame: LocalFrame, terrain: Cells, glacier: BaseGeometry) -> Water | None:

@@ -58,8 +58,9 @@ class RemoteRaster:
 
     def read(self, block: Block) -> Array:
         """Heights (m), NaN in voids. A damaged header decodes to no terrain, which may show only in whole blocks."""
-        whole = self._whole_blocks(block)
-        for spans in self._rows_of_blocks(whole):
+        (width,), (height,) = self._tags[_BLOCK_WIDTH], self._tags[_BLOCK_HEIGHT]
+        whole = block.aligned(height, width).overlap(self.info.block) or block
+        for spans in self._rows_of_blocks(whole, height, width):
             self._hold(spans)
         try:
             with np.errstate(invalid="ignore"):
@@ -71,15 +72,7 @@ class RemoteRaster:
             raise self._unreadable()
         return heights[block.within(whole)]
 
-    def _whole_blocks(self, block: Block) -> Block:
-        (width,), (height,) = self._tags[_BLOCK_WIDTH], self._tags[_BLOCK_HEIGHT]
-        top, left = block.row // height * height, block.column // width * width
-        bottom = min(-(-(block.row + block.rows) // height) * height, self.info.rows)
-        right = min(-(-(block.column + block.columns) // width) * width, self.info.columns)
-        return Block(top, left, bottom - top, right - left)
-
-    def _rows_of_blocks(self, block: Block) -> Iterator[_Spans]:
-        (width,), (height,) = self._tags[_BLOCK_WIDTH], self._tags[_BLOCK_HEIGHT]
+    def _rows_of_blocks(self, block: Block, height: int, width: int) -> Iterator[_Spans]:
         across = -(-self.info.columns // width)
         first, last = block.column // width, (block.column + block.columns - 1) // width
         for row in range(block.row // height, (block.row + block.rows - 1) // height + 1):

@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.prepared import prep
 
 from ..common.arrays import Array, Mask
+from ..dem.fills import THICKEST_ICE
 from ..geo.frame import WGS84, LocalFrame, to_lonlat
 from ..geo.geometry import vertices
 from ..glaciers.inventory import Layer
@@ -86,7 +87,7 @@ class MeasuredPoints:
 
 def soundings(layer: Layer, values: Sequence[float | None], monitor: Monitor = UNWATCHED) -> MeasuredPoints:
     """Measured thicknesses of ice (m) at points."""
-    return MeasuredPoints.of_layer(layer, values, (0, 5000), "thickness points", "metres of ice", monitor)
+    return MeasuredPoints.of_layer(layer, values, (0, THICKEST_ICE), "thickness points", "metres of ice", monitor)
 
 
 def stake_balances(

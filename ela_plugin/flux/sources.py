@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from shapely.geometry.base import BaseGeometry
-from shapely.prepared import prep
 
 from ..dem.raster import Raster
-from ..geo.frame import LocalFrame
 from ..glaciers.glacier import Glacier, Shape
 from ..glaciers.inventory import Layer, ShapeIndex
 from ..messages.errors import InputError
@@ -30,21 +28,17 @@ class LabelledShapes(Generic[Label]):
         if self._index.faults:
             monitor.warn(f"{len(self._index.faults)} of the {name} were ignored: {min(self._index.faults.values())}")
 
-    def near(self, glacier: Glacier) -> Iterator[tuple[Label, BaseGeometry]]:
+    def near(self, glacier: Glacier) -> list[tuple[Label, BaseGeometry]]:
         """Those that may touch the glacier, in its frame."""
-        for row in self._index.near(Shape(glacier.require_outline(), glacier.frame.crs)):
-            shape = self._index.shapes[row]
-            yield self._labels[row], glacier.frame.bring(shape.geometry, shape.crs)
+        outline = Shape(glacier.require_outline(), glacier.frame.crs)
+        return [(self._labels[row], shape) for row, shape in self._index.beside(outline, glacier.frame).items()]
 
     def strays(self, outlines: Layer, monitor: Monitor = UNWATCHED) -> list[Label]:
         """The labels of the shapes that touch none of ``outlines``."""
         glaciers, strays = ShapeIndex(outlines, monitor), []
         for row, shape in self._index.shapes.items():
             monitor.check()
-            frame = LocalFrame.around(shape.geometry, shape.crs)
-            local = frame.bring(shape.geometry, shape.crs)
-            near = (frame.bring(glaciers.shapes[each].geometry, outlines.crs) for each in glaciers.near(shape))
-            if not any(prep(outline).intersects(local) for outline in near):
+            if not glaciers.within(shape):
                 strays.append(self._labels[row])
         return strays
 

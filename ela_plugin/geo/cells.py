@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import linemerge
 
 from ..common.arrays import Array, Mask
-from .geometry import parts, paths
+from .geometry import oriented_rings, parts, paths
 
 
 def interpolate(values: Array, column: Array, row: Array) -> Array:
@@ -75,10 +75,7 @@ def coverage(
     """
     rings = []
     for part in parts(polygon, "Polygon"):
-        for number, ring in enumerate(paths(part)):
-            x, y = to_pixels(*ring.T) if to_pixels else ring.T
-            is_clockwise = np.diff(x) @ (y[1:] + y[:-1]) > 0
-            rings.append(np.column_stack([x, y])[:: 1 if is_clockwise == (number == 0) else -1])
+        rings += oriented_rings([to_pixels(*ring.T).T if to_pixels else ring for ring in paths(part)])
     start = np.concatenate([ring[:-1] for ring in rings])
     step = np.concatenate([np.diff(ring, axis=0) for ring in rings])
     edge, along = _cuts_at_grid_lines(start, step)

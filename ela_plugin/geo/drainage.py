@@ -49,10 +49,7 @@ class Drainage:
 
     def catchment(self, geometry: BaseGeometry) -> Mask:
         """The cells that drain through a point, line or polygon. A point must lie on its stream."""
-        return self.above(self.cells_of(geometry))
-
-    def above(self, cells: Mask) -> Mask:
-        """``cells``, and all that drain through them."""
+        cells = self.cells_of(geometry)
         return trees.greatest_ahead(self.ahead, cells.ravel().astype(np.uint8)).reshape(cells.shape) > 0
 
     def centres(self, cells: Index) -> Array:

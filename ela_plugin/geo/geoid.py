@@ -12,7 +12,7 @@ from pyproj.exceptions import ProjError
 
 from ..common.arrays import Array
 from ..messages.monitor import Monitor
-from ..rasters.blocks import Block, Transform
+from ..rasters.blocks import Block, Transform, map_position
 from .cells import fill_nearest
 from .frame import RoutedCrs, parse_crs
 
@@ -40,9 +40,8 @@ class SeaLevel:
         ]
         nodes = [np.arange(np.floor(each[0]), np.floor(each[-1]) + 2) for each in places]
         row, column = np.meshgrid(*(spacing * each for each in nodes), indexing="ij")
-        x0, a, b, y0, c, d = self.transform
-        x, y = x0 + a * column + b * row, y0 + c * column + d * row
-        on_wgs84 = _to_wgs84_heights(self.crs).transform(x, y, np.zeros_like(x))
+        x, y = map_position(self.transform, row, column)
+        on_wgs84: tuple[Array, Array, Array] = _to_wgs84_heights(self.crs).transform(x, y, np.zeros_like(x))
         coarse = -_to_sea_level(self.grid).transform(*on_wgs84)[2]
         if (unknown := ~np.isfinite(coarse)).any():  # Beyond a pole, or where the CRS does not reach.
             coarse[unknown] = np.nan

@@ -40,6 +40,12 @@ def paths(geometry: BaseGeometry) -> list[Array]:
     ]
 
 
+def oriented_rings(rings: list[Array]) -> list[Array]:
+    """The ``paths`` of one polygon, with its shell clockwise and its holes the other way."""
+    is_clockwise = [np.diff(ring[:, 0]) @ (ring[1:, 1] + ring[:-1, 1]) > 0 for ring in rings]
+    return [ring if is_clockwise[number] == (number == 0) else ring[::-1] for number, ring in enumerate(rings)]
+
+
 def vertices(geometry: BaseGeometry) -> Array:
     """The x and y of every vertex, one row each."""
     return np.concatenate(paths(geometry))

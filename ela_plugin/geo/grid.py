@@ -55,7 +55,7 @@ class Cells(ABC):
         """The cells whose centre is in a polygon, or that a line runs through."""
         if geometry.geom_type == "Polygon" and not geometry.is_empty:  # The usual case, and ten times as fast.
             return cells.centres_inside([self.to_pixels(*ring.T).T for ring in paths(geometry)], self.shape)
-        return backend().rasterize([map_coordinates(geometry, self.to_pixels)], self.shape) > 0
+        return backend().rasterize(map_coordinates(geometry, self.to_pixels), self.shape)
 
     def coverage(self, polygon: BaseGeometry) -> Array:
         """The exact share of each cell that lies inside."""

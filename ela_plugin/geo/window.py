@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import RectBivariateSpline
 
 from ..common.arrays import Array
-from ..rasters.blocks import Block, Transform, starting_at
+from ..rasters.blocks import Block, Transform, map_position, starting_at
 from ..rasters.tags import Content
 from . import cells
 from .frame import LocalFrame
@@ -41,8 +41,7 @@ class Window(Cells):
         return np.array([d * east - b * north, a * north - c * east]) / (a * d - b * c)
 
     def from_pixels(self, column: Array, row: Array) -> Array:
-        x0, a, b, y0, c, d = self.transform
-        return self.frame.xy_from(x0 + a * column + b * row, y0 + c * column + d * row, self.crs)
+        return self.frame.xy_from(*map_position(self.transform, row, column), self.crs)
 
     @cached_property
     def spacing(self) -> tuple[float, float]:

@@ -26,6 +26,9 @@ class Shape:
     geometry: BaseGeometry
     crs: str
 
+    def in_frame(self, frame: LocalFrame) -> BaseGeometry:
+        return frame.bring(self.geometry, self.crs)
+
 
 @dataclass(frozen=True, eq=False)
 class Glacier:
@@ -59,25 +62,18 @@ class Site:
     moraines: tuple[Shape, ...] = ()
     row: int = 0
     fault: str = ""
-    warnings: tuple[str, ...] = ()
 
     def localise(self, monitor: Monitor = UNWATCHED) -> Glacier:
         """Project into a frame of the glacier's own, and repair."""
         anchor = self.outline or next(iter(self.centerlines + self.moraines), None)
         if self.fault or anchor is None:
             raise InputError(self.fault or "There is no outline, centerline or moraine.")
-        for warning in self.warnings:
-            monitor.warn(warning)
         frame = LocalFrame.around(anchor.geometry, anchor.crs)
-
-        def bring(shape: Shape) -> BaseGeometry:
-            return frame.bring(shape.geometry, shape.crs)
-
-        outline = checked_outline(bring(self.outline), monitor) if self.outline else None
-        centerlines = [line for shape in self.centerlines for line in clean_lines(bring(shape))]
+        outline = checked_outline(self.outline.in_frame(frame), monitor) if self.outline else None
+        centerlines = [line for shape in self.centerlines for line in clean_lines(shape.in_frame(frame))]
         if self.centerlines and not centerlines and outline is None:
             raise InputError("The centerline has no length. Draw it again from head to toe.")
-        features = [_moraine_parts(bring(shape), monitor) for shape in self.moraines]
+        features = [_moraine_parts(shape.in_frame(frame), monitor) for shape in self.moraines]
         terminal = None
         if outline is None and not centerlines:
             if not features[0]:

@@ -20,11 +20,10 @@ from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
 from .glacier import Shape, Site
 from .moraine_parts import separate_moraines
+from .options import JOIN_DISTANCE
 
 #: Moraines farther than this (m) from a glacier's other shapes cannot concern it.
 MORAINE_REACH = 5000.0
-#: By default a line is a tributary if it ends within this distance (m) of another.
-JOIN_DISTANCE = 200.0
 #: A moraine farther than this (m) from every centerline is hardly a lateral one of their glaciers.
 _BESIDE_A_LINE = 1000.0
 _NO_GEOMETRY = "The feature has no usable geometry. Draw it, or remove the row."
@@ -36,6 +35,11 @@ class Layer:
 
     geometries: Sequence[BaseGeometry | None]
     crs: str
+
+    @classmethod
+    def of(cls, shapes: Sequence[Shape | None]) -> Layer:
+        """``shapes``, which share one CRS."""
+        return cls([each and each.geometry for each in shapes], next((each.crs for each in shapes if each), ""))
 
 
 class ShapeIndex:
@@ -67,6 +71,19 @@ class ShapeIndex:
         found = np.array(sorted(self._tree.query_ball_point(centre, reach + self._radii.max())), int)
         apart = np.linalg.norm(self._tree.data[found] - centre, axis=1)
         return [self._rows[each] for each in found[apart <= reach + self._radii[found]]]
+
+    def beside(self, shape: Shape, frame: LocalFrame, distance: float = 0.0) -> dict[int, BaseGeometry]:
+        """By row, the other shapes that are ``near``, in ``frame``."""
+        others = (row for row in self.near(shape, distance) if self.shapes[row] is not shape)
+        return {row: self.shapes[row].in_frame(frame) for row in others}
+
+    def within(self, shape: Shape, distance: float = 0.0) -> list[int]:
+        """The rows of the other shapes that do lie within ``distance`` (m) of ``shape``."""
+        frame = LocalFrame.around(shape.geometry, shape.crs)
+        local, others = shape.in_frame(frame), self.beside(shape, frame, distance)
+        # Two long outlines take far longer to measure than their boxes.
+        rows = [row for row, other in others.items() if local.envelope.distance(other.envelope) <= distance]
+        return [row for row in rows if local.distance(others[row]) <= distance]
 
     def site(self, row: int, role: str) -> Site:
         """The site that one row defines as its ``"outline"``, ``"centerlines"`` or ``"moraines"``."""
@@ -111,15 +128,10 @@ def find_sites(
 
 def _warn_of_lone_moraines(ridges: ShapeIndex, lines: ShapeIndex, monitor: Monitor) -> None:
     """The centerlines define the glaciers, so the moraine of another valley would be lost without a word."""
-
-    def has_a_line(moraine: Shape) -> bool:
+    lone = 0
+    for moraine in ridges.shapes.values():
         monitor.check()
-        frame = LocalFrame.around(moraine.geometry, moraine.crs)
-        near = (lines.shapes[row] for row in lines.near(moraine, _BESIDE_A_LINE))
-        local = frame.bring(moraine.geometry, moraine.crs)
-        return any(local.distance(frame.bring(each.geometry, each.crs)) <= _BESIDE_A_LINE for each in near)
-
-    lone = sum(not has_a_line(each) for each in ridges.shapes.values())
+        lone += not lines.within(moraine, _BESIDE_A_LINE)
     if lone:
         monitor.warn(
             f"{lone} moraine(s) lie over {_BESIDE_A_LINE:,.0f} m from every centerline, and have no glacier of their "
@@ -159,12 +171,10 @@ def _outline_sites(outlines: ShapeIndex, lines: ShapeIndex, monitor: Monitor) ->
 def _owner(line: Shape, outlines: ShapeIndex) -> int | None:
     """The outline that holds most of ``line``; of nested ones that hold it alike, the smallest."""
     frame = LocalFrame.around(line.geometry, line.crs)
-    local = frame.bring(line.geometry, line.crs)
-    holders = []
-    for row in outlines.near(line):
-        shape = outlines.shapes[row]
+    local, holders = line.in_frame(frame), []
+    for row, drawn in outlines.beside(line, frame).items():
         try:
-            outline = repair_polygon(frame.bring(shape.geometry, shape.crs), Monitor())
+            outline = repair_polygon(drawn, Monitor())
         except InputError:
             continue
         inside = local.intersection(outline).length
@@ -180,12 +190,8 @@ def _network_sites(lines: ShapeIndex, dem: Raster | None, join_distance: float, 
     for row, line in lines.shapes.items():
         monitor.check(row / count)
         frame = LocalFrame.around(line.geometry, line.crs)
-        others = {
-            other: frame.bring(lines.shapes[other].geometry, line.crs)
-            for other in lines.near(line, join_distance)
-            if other != row
-        }
-        for mouth in _mouths(frame.bring(line.geometry, line.crs), frame, dem) if others else ():
+        others = lines.beside(line, frame, join_distance)
+        for mouth in _mouths(line.in_frame(frame), frame, dem) if others else ():
             distance, nearest = min((mouth.distance(shape), other) for other, shape in others.items())
             if distance <= join_distance:
                 joins[row, nearest] = 1
@@ -206,9 +212,7 @@ def _mouths(geometry: BaseGeometry, frame: LocalFrame, dem: Raster | None) -> li
     mouths = []
     for line in clean_lines(geometry):
         ends = coordinates(line)[[0, -1]]
-        z = np.zeros(2)
-        if dem is not None:
-            z = np.array([_elevation(dem, frame, x, y) for x, y in ends])
+        z = [_elevation(dem, frame, x, y) if dem else 0.0 for x, y in ends]
         mouths += [Point(end) for end, own, other in zip(ends, z, z[::-1]) if not own > other + 20]
     return mouths
 
@@ -233,7 +237,6 @@ def _by_size(lines: list[Shape], monitor: Monitor) -> tuple[Shape, ...]:
     monitor.check()
 
     def size(line: Shape) -> tuple[float, tuple[float, ...]]:
-        metres = LocalFrame.around(line.geometry, line.crs).bring(line.geometry, line.crs).length
-        return metres, line.geometry.bounds
+        return line.in_frame(LocalFrame.around(line.geometry, line.crs)).length, line.geometry.bounds
 
     return tuple(sorted(lines, key=size, reverse=True))

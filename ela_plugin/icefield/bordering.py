@@ -60,8 +60,6 @@ def bordering_reconstruction(
     """One of those parts, with profiles along its drawn centerlines, or else along traced ones."""
     monitor.adopt(outlet.messages)
     ice, site = outlet.require_ice(), established(outlet.site)
-    for warning in site.warnings:
-        monitor.warn(warning)
     if inputs.trimlines and not len(ice.field.misfits):
         monitor.warn("No trimline lies beside this glacier or its neighbours, so none was used.")
     lines = [line for each in site.centerlines for line in clean_lines(ice.field.frame.bring(each.geometry, each.crs))]

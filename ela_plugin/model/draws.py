@@ -34,22 +34,14 @@ class BranchSampler:
         self._branch, self._options = branch, options
         self._is_surface, self._share = profile.is_surface, branch.area / profile.area
         self.bed_fitter = bed_fitter(branch, self._share)
-        self._trunk = profile.branches[0]
         self._bed_rng, self._width_rng = _stream(branch, options.seed, 0), _stream(branch, options.seed, 1)
+        # One glacier's branches share the error of eq. 6, and the DEM's. Drawn apart, they would average away.
+        self._stress_rng, self._bias_rng = (_stream(profile.branches[0], options.seed, number) for number in (2, 3))
 
     @cached_property
     def best(self) -> tuple[Curves, float]:
         """The fit to all points, and the branch's shape factor."""
         return best_curves(self._branch, self._is_surface, self._options, self.bed_fitter)
-
-    # One glacier's branches share the error of eq. 6, and the DEM's. Drawn apart, they would average away.
-    @cached_property
-    def _stress_rng(self) -> Generator:
-        return _stream(self._trunk, self._options.seed, 2)
-
-    @cached_property
-    def _bias_rng(self) -> Generator:
-        return _stream(self._trunk, self._options.seed, 3)
 
     def draw(self, count: int) -> Curves:
         branch = self._branch

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
+from ..geo.units import HIGHEST_SUMMIT
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
 from ..tables.profiles import read_along_glacier
@@ -53,7 +54,7 @@ def _check_units(beds: Points, widths: Points, names: tuple[str, str], monitor: 
     in_kilometres = (
         (names[0], "distances", length, length < max(other / 100, relief / 5)),
         (names[1], "distances", other, other < length / 100),
-        (names[0], "elevations", beds.values.max(), abs(beds.values).max() < 9),
+        (names[0], "elevations", beds.values.max(), abs(beds.values).max() < HIGHEST_SUMMIT / 1000),
         (names[1], "widths", widths.values.max(), 0 < widths.values.max() < min(length / 200, 30)),
     )
     for name, what, largest, is_so in in_kilometres:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 
-from ..common.options import Options, option, seed_option
+from ..common.options import Options, advanced_number, option, seed_option
 
 
 class BedModel(IntEnum):
@@ -43,16 +43,15 @@ class IceOptions(Options):
         choices=("None (published model)", "Shape factor from the cross sections"),
         advanced=True,
     )
-    tau: float | None = option(
+    tau: float | None = advanced_number(
         None,
         "Basal shear stress (kPa)",
         "If not set, it follows from the bed's relief (Haeberli & Hoelzle 1995), as in the published model.",
-        low=1,
-        high=1000,
-        advanced=True,
+        1,
+        1000,
     )
-    rho: float = option(917.0, "Ice density (kg/m³)", "917 is pure ice.", low=300, high=1500, advanced=True)
-    gravity: float = option(9.8, "Gravity (m/s²)", "The paper uses 9.8.", low=1, high=20, advanced=True)
+    rho: float = advanced_number(917.0, "Ice density (kg/m³)", "917 is pure ice.", 300, 1500)
+    gravity: float = advanced_number(9.8, "Gravity (m/s²)", "The paper uses 9.8.", 1, 20)
 
     @property
     def weight(self) -> float:
@@ -83,22 +82,20 @@ class ModelOptions(IceOptions):
         low=0,
         high=500,
     )
-    z_bias_sd: float = option(
+    z_bias_sd: float = advanced_number(
         0.0,
         "Elevation error of the whole DEM, 1 sd (m)",
         "An offset that all points share, such as a wrong datum or radar penetration. Unlike the error of single "
         "points it does not average out. The published model has none.",
-        low=0,
-        high=1000,
-        advanced=True,
+        0,
+        1000,
     )
-    balance_ratio: float = option(
+    balance_ratio: float = advanced_number(
         1.0,
         "Balance ratio",
         "The ablation gradient over the accumulation gradient. 1 is the published model; more lowers the ELA.",
-        low=0.05,
-        high=20,
-        advanced=True,
+        0.05,
+        20,
     )
     tributaries: Tributaries = option(
         Tributaries.SUMMED,
@@ -108,14 +105,13 @@ class ModelOptions(IceOptions):
         choices=("Branches summed", "Volume added to the trunk as width"),
         advanced=True,
     )
-    independent_points: int = option(
+    independent_points: int = advanced_number(
         20,
         "Independent measurements along a branch",
         "Each simulation resamples at most this many points. Neighbouring stations share their errors, so more "
         "stations must not shrink the uncertainty. The paper uses 10 to 20.",
-        low=5,
-        high=200,
-        advanced=True,
+        5,
+        200,
     )
     trim_outliers: bool = option(
         False,

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import Array
 from ..geo.grid import Grid
+from ..geo.units import HIGHEST_SUMMIT, LOWEST_BED
 from ..hypsometry.budget import IceSurface
 from ..hypsometry.curve import Hypsometry
 from ..messages.errors import InputError
@@ -17,7 +18,7 @@ from ..messages.errors import InputError
 #: As many as each curve has parameters.
 MIN_ELEVATIONS, MIN_WIDTHS = 4, 3
 MAX_POINTS = 20_000
-_SHORTEST, _LONGEST = 30.0, 1_000_000.0
+SHORTEST_BRANCH, _LONGEST_BRANCH = 30.0, 1_000_000.0  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +66,11 @@ class BranchProfile:
             raise InputError(f"{self.name} has a negative width ({self.width.values.min():g} m). Correct it.")
         if self.width.values.max() == 0:
             raise InputError(f"{self.name} has no width anywhere. Check that the centerline runs along the ice.")
-        if not _SHORTEST <= self.length <= _LONGEST:
+        if not SHORTEST_BRANCH <= self.length <= _LONGEST_BRANCH:
             raise InputError(
                 f"{self.name} is {self.length:,.1f} m long, which is no glacier. Give distances in metres."
             )
-        if not (self.elevation.values.min() > -5000 and self.elevation.values.max() < 9000):
+        if not (self.elevation.values.min() > LOWEST_BED and self.elevation.values.max() < HIGHEST_SUMMIT):
             raise InputError(f"{self.name} has elevations outside −5,000 to 9,000 m. Give them in metres.")
 
     @property

@@ -11,7 +11,7 @@ from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 from ..tables.columns import DEPTH_SYMBOLS, MILLIMETRES, TEMPERATURE_SYMBOLS, TENTH_KELVIN, TO_CELSIUS, depth_unit
 from ..tables.options import DepthUnit, TemperatureUnit, WeatherFormat
-from ..tables.table import Headers, words
+from ..tables.table import words
 from ..tables.weather.units import DRIEST, DRY, WET, WETTEST
 
 _option = WeatherFormat.called
@@ -76,7 +76,7 @@ def in_celsius(values: Array, unit: str, name: str) -> Array:
 
 def in_millimetres(months: Array, declared: str, name: str, chosen: DepthUnit, monitor: Monitor) -> tuple[Array, str]:
     """The months' precipitation (mm), and the unit that it was read in."""
-    unit = chosen or depth_unit(Headers("", ((declared,),)), 0) or DepthUnit.MILLIMETRE
+    unit = chosen or depth_unit([declared]) or DepthUnit.MILLIMETRE
     months, symbol = months * MILLIMETRES[unit], DEPTH_SYMBOLS[unit]
     if re.search(r"\b(s|sec|second|h|hour|d|day)\b", words(declared)):
         raise InputError(f"{name} is a rate, in {declared}. Give the totals of each month, or of the year.")

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from typing import Protocol, TypeVar, cast
@@ -16,7 +16,7 @@ from typing import Protocol, TypeVar, cast
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..common.arrays import Array, Labels
+from ..common.arrays import Array, Mask
 from .blocks import NODATA, OPEN_OPTION, Block, RasterInfo, Transform, as_stored
 
 Answer = TypeVar("Answer")
@@ -33,10 +33,10 @@ class Library(Protocol):
     def write_blocks(self, path: str, info: RasterInfo, blocks: Iterable[tuple[Block, Array]]) -> None:
         """A tiled float32 GeoTIFF, from blocks that do not overlap. NaN and cells in no block are ``NODATA``."""
 
-    def rasterize(self, shapes: Sequence[BaseGeometry], shape: tuple[int, int]) -> Labels:
-        """The 1-based number of the last shape that holds each cell's centre, else 0.
+    def rasterize(self, geometry: BaseGeometry, shape: tuple[int, int]) -> Mask:
+        """The cells whose centre is in a polygon, or that a line runs through.
 
-        Shapes are in pixel coordinates: x is the column and y the row.
+        ``geometry`` is in pixel coordinates: x is the column and y the row.
         """
 
 

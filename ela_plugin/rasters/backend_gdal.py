@@ -5,7 +5,7 @@ Whether GDAL raises or returns None is a process-wide switch that belongs to the
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 from shapely.geometry.base import BaseGeometry
 
-from ..common.arrays import Array, Labels
+from ..common.arrays import Array, Mask
 from .blocks import NO_TRANSFORM, NODATA, OPEN_OPTION, TILED_GEOTIFF, Block, RasterInfo, as_stored
 
 
@@ -107,17 +107,14 @@ def _describe_as(dataset: Any, info: RasterInfo) -> None:
         band.SetUnitType(info.unit)
 
 
-def rasterize(shapes: Sequence[BaseGeometry], shape: tuple[int, int]) -> Labels:
+def rasterize(geometry: BaseGeometry, shape: tuple[int, int]) -> Mask:
     with gdal_errors():
         source = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
         layer = source.CreateLayer("shapes")
-        layer.CreateField(ogr.FieldDefn("number", ogr.OFTInteger))
-        for number, each in enumerate(shapes, 1):
-            feature = ogr.Feature(layer.GetLayerDefn())
-            feature.SetField("number", number)
-            feature.SetGeometry(ogr.CreateGeometryFromWkb(each.wkb))
-            layer.CreateFeature(feature)
-        canvas = gdal.GetDriverByName("MEM").Create("", shape[1], shape[0], 1, gdal.GDT_Int32)
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(ogr.CreateGeometryFromWkb(geometry.wkb))
+        layer.CreateFeature(feature)
+        canvas = gdal.GetDriverByName("MEM").Create("", shape[1], shape[0], 1, gdal.GDT_Byte)
         canvas.SetGeoTransform((0, 1, 0, 0, 0, 1))
-        gdal.RasterizeLayer(canvas, [1], layer, options=["ATTRIBUTE=number"])
-        return np.frombuffer(canvas.ReadRaster(), np.int32).reshape(shape).copy()
+        gdal.RasterizeLayer(canvas, [1], layer, burn_values=[1])
+        return np.frombuffer(canvas.ReadRaster(), np.uint8).reshape(shape) > 0

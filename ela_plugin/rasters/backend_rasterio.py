@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import rasterio
@@ -14,7 +14,7 @@ from rasterio.windows import Window
 from shapely.affinity import scale
 from shapely.geometry.base import BaseGeometry
 
-from ..common.arrays import Array, Labels
+from ..common.arrays import Array, Mask
 from .blocks import NODATA, TILED_GEOTIFF, Block, RasterInfo, as_stored
 
 
@@ -66,7 +66,8 @@ def write_blocks(path: str, info: RasterInfo, blocks: Iterable[tuple[Block, Arra
             dataset.write(as_stored(values), 1, window=Window(block.column, block.row, block.columns, block.rows))
 
 
-def rasterize(shapes: Sequence[BaseGeometry], shape: tuple[int, int]) -> Labels:
-    # rasterio warns of an identity transform, flipped or not, so the shapes are drawn at twice the size.
-    numbered = [(scale(each, 2, 2, origin=(0, 0)), number) for number, each in enumerate(shapes, 1)]
-    return features.rasterize(numbered, shape, transform=Affine.scale(2), dtype="int32")
+def rasterize(geometry: BaseGeometry, shape: tuple[int, int]) -> Mask:
+    # rasterio warns of an identity transform, flipped or not, so the geometry is drawn at twice the size.
+    return (
+        features.rasterize([scale(geometry, 2, 2, origin=(0, 0))], shape, transform=Affine.scale(2), dtype="uint8") > 0
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -47,6 +48,11 @@ class RasterInfo:
     #: Whether the band is the red, green or blue of an image.
     is_colour: bool = False
 
+    @property
+    def block(self) -> Block:
+        """All of its cells."""
+        return Block(0, 0, self.rows, self.columns)
+
 
 @dataclass(frozen=True)
 class Block:
@@ -63,16 +69,28 @@ class Block:
         columns = min(self.column + self.columns, other.column + other.columns) - column
         return Block(row, column, rows, columns) if rows > 0 and columns > 0 else None
 
+    def aligned(self, height: int, width: int) -> Block:
+        """This block, grown to whole tiles of so many rows and columns."""
+        row, column = self.row // height * height, self.column // width * width
+        rows = -((row - self.row - self.rows) // height) * height
+        return Block(row, column, rows, -((column - self.column - self.columns) // width) * width)
+
     def within(self, outer: Block) -> tuple[slice, slice]:
         """Where these cells lie in an array of the cells of ``outer``."""
         row, column = self.row - outer.row, self.column - outer.column
         return slice(row, row + self.rows), slice(column, column + self.columns)
 
 
+def map_position(transform: Transform, row: Any, column: Any) -> tuple[Any, Any]:
+    """The x and y, in the raster's CRS, of pixel coordinates. They may be numbers or arrays."""
+    x0, a, b, y0, c, d = transform
+    return x0 + a * column + b * row, y0 + c * column + d * row
+
+
 def starting_at(transform: Transform, row: int, column: int) -> Transform:
     """The transform of the same cells, counted from this one."""
-    x0, a, b, y0, c, d = transform
-    return x0 + a * column + b * row, a, b, y0 + c * column + d * row, c, d
+    (x, y), (_, a, b, _, c, d) = map_position(transform, row, column), transform
+    return x, a, b, y, c, d
 
 
 def as_stored(values: Array) -> Array32:

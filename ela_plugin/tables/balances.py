@@ -8,7 +8,7 @@ from ..common.arrays import Array
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 from ..messages.wording import listed
-from .columns import DEPTH_SYMBOLS, MILLIMETRES, are_whole, declares, depth_unit
+from .columns import DEPTH_SYMBOLS, MILLIMETRES, are_whole, depth_unit
 from .options import DepthUnit, ObservationFormat
 from .table import FILL_VALUES, Table
 
@@ -34,7 +34,7 @@ def read_balances(
     columns = {place: column for place, column in enumerate((winter, summer, annual)) if column is not None}
     values = np.full((3, len(table.lines)), np.nan)
     for place, column in columns.items():
-        if declares(table, column, VOLUMES):
+        if table.declares(column, VOLUMES):
             raise InputError(f"{table.name}, {table.label(column)} is a volume or mass. Divide it by the area.")
         values[place] = table.numbers(column, fills=())
     # No glacier has neither winter nor summer.
@@ -52,7 +52,7 @@ def read_balances(
         monitor.warn(f"{table.name}: an annual balance of −999 was read as missing. If it is real, write −999.1.")
     for place, column in columns.items():
         values[place] *= MILLIMETRES[units[place]] / 1000
-        if not chosen and declares(table, column, _ICE):
+        if not chosen and table.declares(column, _ICE):
             values[place] *= _ICE_IN_WATER
             monitor.note(f"{table.name}, {table.label(column)} is of ice, and was made water (× {_ICE_IN_WATER}).")
         sizes = np.nan_to_num(np.abs(values[place]))
@@ -85,7 +85,7 @@ def _units(
     table: Table, columns: dict[int, int], values: Array, chosen: DepthUnit, monitor: Monitor
 ) -> dict[int, DepthUnit]:
     """A column without a unit has that of the others."""
-    declared = {place: chosen or depth_unit(table, column) for place, column in columns.items()}
+    declared = {place: chosen or depth_unit(table.headers[column]) for place, column in columns.items()}
     shared = next(filter(None, declared.values()), None) or _undeclared_unit(table, values, monitor)
     return {place: unit or shared for place, unit in declared.items()}
 

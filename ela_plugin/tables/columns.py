@@ -12,7 +12,7 @@ from ..common.arrays import Array
 from ..messages.errors import InputError
 from ..messages.wording import listed
 from .options import DepthUnit, TemperatureUnit
-from .table import Headers, words
+from .table import Headers, mentions, words
 
 MILLIMETRES = {
     DepthUnit.MILLIMETRE: 1.0, DepthUnit.CENTIMETRE: 10.0, DepthUnit.METRE: 1000.0, DepthUnit.INCH: 25.4,
@@ -104,13 +104,9 @@ def column_list(table: Headers) -> str:
     return f"It has: {listed([f'{n + 1} {table.title(n)!r}' for n in range(len(table.headers))], 15)}."
 
 
-def declares(table: Headers, column: int, pattern: str) -> bool:
-    return column in table.matching(pattern)
-
-
-def depth_unit(table: Headers, column: int) -> DepthUnit:
-    """The unit in a column's header, or ``DECLARED`` if it has none."""
-    return next((unit for unit, name in _DEPTH_UNITS.items() if declares(table, column, name)), DepthUnit.DECLARED)
+def depth_unit(headers: Collection[str]) -> DepthUnit:
+    """The unit in a column's headers, or ``DECLARED`` if they have none."""
+    return next((unit for unit, name in _DEPTH_UNITS.items() if mentions(headers, name)), DepthUnit.DECLARED)
 
 
 def are_whole(values: Array) -> bool:

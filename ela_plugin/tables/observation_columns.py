@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Array, Days, Index
-from ..geo.units import FOOT
+from ..geo.units import FOOT, HIGHEST_SUMMIT
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 from ..messages.wording import listed
 from .balances import VOLUMES, read_balances
-from .columns import WantedColumn, column_list, declares
+from .columns import WantedColumn, column_list
 from .options import ObservationFormat
 from .survey_dates import SurveyDates, read_dates
 from .table import FILL_VALUES, Table, words
@@ -107,7 +107,7 @@ def read_measurements(table: Table, options: ObservationFormat, monitor: Monitor
     elas, (areas, area_unit) = _elas(table, ela, monitor), _areas(table, area)
     z, z_source = _band_middles(table, year)
     if ela is not None and not np.isnan(elas).all():
-        read.append(f"the ELA from {table.label(ela)} in {'feet' if declares(table, ela, _FEET) else 'm'}")
+        read.append(f"the ELA from {table.label(ela)} in {'feet' if table.declares(ela, _FEET) else 'm'}")
     if area is not None and not np.isnan(areas).all():
         read.append(f"the area from {table.label(area)} in {area_unit}")
     sources = "; ".join(filter(None, [f"the year from {year_source}", *read, z_source, *dates.read]))
@@ -117,7 +117,7 @@ def read_measurements(table: Table, options: ObservationFormat, monitor: Monitor
 
 def _refuse_stacked_seasons(table: Table, winter: int | None, annual: int | None) -> None:
     """Where a column says which season each row is of, the one column of balances is not all annual."""
-    if annual is None or winter is not None or declares(table, annual, "annual|net|b ?[an]"):
+    if annual is None or winter is not None or table.declares(annual, "annual|net|b ?[an]"):
         return
     for column, cells in enumerate(table.columns):
         table.refuse(
@@ -142,19 +142,21 @@ def _elas(table: Table, column: int | None, monitor: Monitor) -> Array:
         monitor.note(f"{table.name}: {bounds.sum()} ELA(s) given only as a bound were not used.")
     elas = np.full(len(bounds), np.nan)
     elas[~bounds] = table.only(np.flatnonzero(~bounds).tolist()).numbers(column, (*FILL_VALUES, 0, 9999))
-    elas *= FOOT if declares(table, column, _FEET) else 1.0
-    table.refuse((elas < 0) | (elas > 9000), column, "is no ELA in metres. Correct it, or leave the cell empty")
+    elas *= FOOT if table.declares(column, _FEET) else 1.0
+    table.refuse(
+        (elas < 0) | (elas > HIGHEST_SUMMIT), column, "is no ELA in metres. Correct it, or leave the cell empty"
+    )
     return elas
 
 
 def _areas(table: Table, column: int | None) -> tuple[Array, str]:
     """In km², and the unit that they were in."""
     areas = _numbers(table, column)
-    if column is None or declares(table, column, "km2?"):
+    if column is None or table.declares(column, "km2?"):
         return areas, "km²"
-    if declares(table, column, "m ?2") or (areas > 20_000).any():
+    if table.declares(column, "m ?2") or (areas > 20_000).any():
         return areas / 1e6, "m²"
-    return (areas / 100, "ha") if declares(table, column, "ha") else (areas, "km²")
+    return (areas / 100, "ha") if table.declares(column, "ha") else (areas, "km²")
 
 
 def _elevations(table: Table, column: int | None) -> Array:
@@ -163,7 +165,7 @@ def _elevations(table: Table, column: int | None) -> Array:
         return _numbers(table, None)
     spans = filter(None, (re.fullmatch(r"(\d+) ?[-–] ?(\d+)", cell) for cell in set(table.columns[column])))
     z = table.numbers(column, (*FILL_VALUES, _WHOLE_GLACIER), {m[0]: (int(m[1]) + int(m[2])) / 2 for m in spans})
-    return z * (FOOT if declares(table, column, _FEET) else 1.0)
+    return z * (FOOT if table.declares(column, _FEET) else 1.0)
 
 
 def _band_middles(table: Table, year: Index) -> tuple[Array, str]:

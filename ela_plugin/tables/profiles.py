@@ -55,7 +55,7 @@ def _columns(table: Table, quantity: str) -> tuple[int, int]:
             f"{table.name} has {len(numeric)} column(s) of numbers, and it is not clear which to use. Name one "
             f"'distance' and one '{quantity}'."
         )
-    if quantity == "elevation" and value[0] in table.matching("surf(ace)?"):
+    if quantity == "elevation" and table.declares(value[0], "surf(ace)?"):
         raise InputError(f"{table.name} holds the ice surface ({table.label(value[0])}). The model needs the bed.")
     return distance[0], value[0]
 

@@ -25,6 +25,11 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower()))
 
 
+def mentions(headers: Iterable[str], pattern: str) -> bool:
+    """Whether the ``words`` of one of ``headers`` hold the regular expression ``pattern`` as whole words."""
+    return any(re.search(rf"\b(?:{pattern})\b", words(header)) for header in headers)
+
+
 @dataclass(frozen=True)
 class Headers:
     """What a file says of its columns. ``headers[column]`` has one entry for each header row, and may be empty."""
@@ -40,13 +45,13 @@ class Headers:
         """How messages name a column."""
         return f"column '{self.title(column)}'" if self.title(column) else f"column {column + 1}"
 
+    def declares(self, column: int, pattern: str) -> bool:
+        """Whether a column's header ``mentions`` ``pattern``."""
+        return mentions(self.headers[column], pattern)
+
     def matching(self, pattern: str) -> list[int]:
-        """The columns with a header whose ``words`` hold the regular expression ``pattern`` as whole words."""
-        return [
-            column
-            for column, headers in enumerate(self.headers)
-            if any(re.search(rf"\b(?:{pattern})\b", words(header)) for header in headers)
-        ]
+        """The columns that declare ``pattern``."""
+        return [column for column in range(len(self.headers)) if self.declares(column, pattern)]
 
 
 @dataclass(frozen=True)

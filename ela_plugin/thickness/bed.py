@@ -8,10 +8,9 @@ from os import PathLike
 
 import numpy as np
 
-from ..dem.mosaic import Patch
+from ..dem.mosaic import Patch, write_patches
 from ..dem.raster import Raster
 from ..dem.todays_ice import check_ice_fits_terrain, check_is_thickness
-from ..geo.frame import LocalFrame
 from ..glaciers.glacier import Site
 from ..glaciers.inventory import Layer, ShapeIndex
 from ..messages.errors import InputError
@@ -19,7 +18,6 @@ from ..messages.monitor import UNWATCHED, Aside, Monitor
 from ..rasters.blocks import Block
 from ..rasters.tags import Content, tags_for
 from .cover import model_ice
-from .files import write_patches
 from .ground import KEPT_AROUND, Ground, ice_sheets, is_vast
 from .lakes import LakeFloor, deepen_lake
 from .options import GlabTopOptions, LakeOptions
@@ -30,6 +28,7 @@ _KNOWN, _WELL_KNOWN = 0.5, 0.8
 _SAMPLE_A_SHEET = 2000
 #: A raster is written only if it has a patch. This one changes nothing.
 BLANK = Patch(Block(0, 0, 1, 1), np.full((1, 1), np.nan))
+_TOUCHING = 1.0  # m; lakes this near each other share a shore.
 
 
 @dataclass(frozen=True)
@@ -195,7 +194,7 @@ def _deepen(
     monitor: Monitor,
 ) -> list[Removal]:
     # Every lake sees the same ground, so that their order has no say.
-    ice_free, removals = ground.copy(), []
+    ice_free, removals = Ground(ground.dem, ground.patches), []
     for number, (site, depth) in enumerate(lakes):
         monitor.check(number / len(lakes))
         removal = Removal(Aside(monitor), error=site.fault)
@@ -215,15 +214,11 @@ def _deepen(
 
 
 def _warn_of_seams(sites: Sequence[Site], removals: Sequence[Removal], monitor: Monitor) -> None:
-    crs = next((site.outline.crs for site in sites if site.outline), "")
-    floors = [each.floor for each in removals]
-    solved = [site.outline.geometry if site.outline and floor else None for site, floor in zip(sites, floors)]
-    index = ShapeIndex(Layer(solved, crs), monitor)
+    solved = [site.outline if removal.floor else None for site, removal in zip(sites, removals)]
+    index = ShapeIndex(Layer.of(solved), monitor)
     for row, shape in index.shapes.items():
         monitor.check()
-        frame = LocalFrame.around(shape.geometry, crs)
-        others = [frame.bring(index.shapes[each].geometry, crs) for each in index.near(shape) if each != row]
-        if any(frame.bring(shape.geometry, crs).distance(other) < 1 for other in others):
+        if index.within(shape, _TOUCHING):
             removals[row].messages.warn(
                 "It touches another lake, so a ridge is left between them. If they are one lake, dissolve them."
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 
-from ..dem.mosaic import Patch
+from ..dem.mosaic import Patch, write_patches
 from ..dem.raster import Raster
 from ..glaciers.glacier import Site
 from ..messages.errors import InputError
@@ -15,7 +15,6 @@ from ..messages.monitor import UNWATCHED, Monitor
 from ..rasters.tags import Content, tags_for
 from ..workers.pool import solve_each
 from .complexes import find_complexes
-from .files import write_patches
 from .inventory import GlacierIce, solve_complex
 from .options import GlabTopOptions
 
@@ -51,7 +50,7 @@ def model_ice(
     if dem.content is Content.BED:
         raise InputError("The DEM is tagged as a bed, so its ice is already off. Give the DEM of the ice surface.")
     complexes = find_complexes(sites, dem, options.sliver_width, monitor) if len(sites) > 1 else [list(sites)]
-    solved = solve_each(partial(_solved, dem, options), complexes, _lost, workers, monitor)
+    solved = solve_each(partial(solve_complex, dem, options), complexes, _lost, workers, monitor)
     # A worker hands back copies of the sites.
     by_site = {
         site: replace(glacier, site=site)
@@ -61,12 +60,6 @@ def model_ice(
     pairs = [patches for _, patches in solved if patches]
     glaciers = tuple(by_site[site] for site in sites)
     return IceCover(dem, glaciers, tuple(ice for ice, _ in pairs), tuple(bed for _, bed in pairs))
-
-
-def _solved(
-    dem: Raster, options: GlabTopOptions, sites: Sequence[Site], monitor: Monitor
-) -> tuple[list[GlacierIce], tuple[Patch, Patch] | None]:
-    return solve_complex(sites, dem, options, monitor)
 
 
 def _lost(sites: Sequence[Site], cause: str) -> tuple[list[GlacierIce], tuple[Patch, Patch] | None]:

@@ -17,7 +17,7 @@ from ..geo.grid import Grid
 from ..geo.window import Window
 from ..messages.errors import InputError
 from ..messages.monitor import Aside, Monitor
-from ..rasters.blocks import Block, starting_at
+from ..rasters.blocks import Block, map_position, starting_at
 
 _SHEET = 512
 #: A DEM of more cells takes minutes to copy. Its bed is written only this many cells round what was lowered.
@@ -33,23 +33,18 @@ class Ground:
 
     def __init__(self, dem: Raster, patches: Iterable[Patch] = ()) -> None:
         self.dem = dem
-        self._patches: list[Patch] = []
+        self.patches: list[Patch] = []
         for patch in patches:
             self.lower(patch)
 
     def lower(self, patch: Patch) -> None:
-        self._patches.append(Patch(patch.block, patch.values.astype(np.float32)))
-
-    def copy(self) -> Ground:
-        twin = Ground(self.dem)
-        twin._patches = list(self._patches)
-        return twin
+        self.patches.append(Patch(patch.block, patch.values.astype(np.float32, copy=False)))
 
     def changed(self, margin: int = 0) -> list[Block]:
         """The blocks that were lowered, with ``margin`` cells round each."""
         return [
             Block(place.row - margin, place.column - margin, place.rows + 2 * margin, place.columns + 2 * margin)
-            for patch in self._patches
+            for patch in self.patches
             for place in self.dem.places_of(patch.block)
         ]
 
@@ -61,7 +56,7 @@ class Ground:
         """The new elevations (m) in a block of the DEM's cells; NaN where it is as it was."""
         values = np.full((block.rows, block.columns), np.nan)
         for place in self.dem.places_of(block):
-            for patch in self._patches:
+            for patch in self.patches:
                 shared = patch.block.overlap(place)
                 if shared is not None:
                     target = values[shared.within(place)]
@@ -85,10 +80,9 @@ def is_vast(dem: Raster) -> bool:
 
 def ice_sheets(dem: Raster, thickness: Raster, monitor: Monitor) -> Iterator[tuple[Window, Array]]:
     """Each piece of the DEM on which the raster has ice, and that ice (m), NaN elsewhere."""
-    whole = Block(0, 0, dem.info.rows, dem.info.columns)
-    regions = [whole]
+    regions = [dem.info.block]
     if is_vast(dem):
-        regions = [each for each in _cut(whole, _REGION) if _under(dem, each, thickness, monitor)]
+        regions = [each for each in _cut(dem.info.block, _REGION) if _under(dem, each, thickness, monitor)]
         if sum(each.rows * each.columns for each in regions) > MOST_COPIED:
             raise InputError(
                 f"The {thickness.name} spans more than {MOST_COPIED:,} cells of the DEM. Clip either to the valleys of "
@@ -123,15 +117,13 @@ def _cut(block: Block, side: int) -> list[Block]:
 def _under(dem: Raster, block: Block, other: Raster, monitor: Monitor) -> tuple[LocalFrame, Bounds] | None:
     """A frame for a block of the DEM, and its bounds (m) there. None unless ``other`` reaches it."""
     monitor.check()
-    x0, a, b, y0, c, d = transform = starting_at(dem.info.transform, block.row, block.column)
-    across, down = block.columns / 2, block.rows / 2
+    transform = starting_at(dem.info.transform, block.row, block.column)
     try:
-        frame = LocalFrame.around(Point(x0 + a * across + b * down, y0 + c * across + d * down), dem.info.crs)
+        frame = LocalFrame.around(Point(map_position(transform, block.rows / 2, block.columns / 2)), dem.info.crs)
         window = Window(np.empty((0, 0)), frame, dem.info.crs, transform, block)
-        x, y = window.from_pixels(*np.meshgrid(np.linspace(0, 2 * across, 5), np.linspace(0, 2 * down, 5)))
+        x, y = window.from_pixels(*np.meshgrid(np.linspace(0, block.columns, 5), np.linspace(0, block.rows, 5)))
         bounds = x.min(), y.min(), x.max(), y.max()
         needed = other.whole(frame).block_covering(bounds)
     except (InputError, OverflowError):
         return None  # Beyond the reach of one of the two CRSs.
-    everything = Block(0, 0, other.info.rows, other.info.columns)
-    return (frame, bounds) if any(place.overlap(everything) for place in other.places_of(needed)) else None
+    return (frame, bounds) if any(place.overlap(other.info.block) for place in other.places_of(needed)) else None

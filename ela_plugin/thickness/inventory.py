@@ -69,7 +69,7 @@ class _PlacedGlacier:
 
 
 def solve_complex(
-    sites: Sequence[Site], dem: Raster, options: GlabTopOptions, monitor: Monitor = UNWATCHED
+    dem: Raster, options: GlabTopOptions, sites: Sequence[Site], monitor: Monitor = UNWATCHED
 ) -> tuple[list[GlacierIce], tuple[Patch, Patch] | None]:
     """Each glacier, and the thickness and bed of all; None if none is solved. Messages go to the glaciers."""
     members, shared = [GlacierIce(site, error=site.fault) for site in sites], Aside(monitor, (0, 1))

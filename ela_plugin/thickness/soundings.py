@@ -58,14 +58,11 @@ class Soundings:
         for shape, value in usable:
             monitor.check()
             for path in paths(shape):
-                places.append(path if len(path) == 1 else _along(path))
-                values.append(np.full(len(places[-1]), float(value)))
+                count = 1 if len(path) == 1 else max(len(path), _POINTS_ON_A_CONTOUR)
+                places.append(points_along(path, np.linspace(0, chainage(path)[-1], count)))
+                values.append(np.full(count, float(value)))
         (x, y), numbers = np.concatenate(places).T, np.concatenate(values)
         if are_depths and np.median(numbers[numbers != 0] if numbers.any() else numbers) < 0:
             monitor.note("The soundings are negative, and were read as heights above the water.")
             numbers = -numbers
         return cls(x, y, numbers, crs)
-
-
-def _along(contour: Array) -> Array:
-    return points_along(contour, np.linspace(0, chainage(contour)[-1], max(len(contour), _POINTS_ON_A_CONTOUR)))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from shapely.geometry import LineString, Point
-from shapely.geometry.base import BaseGeometry
 
 from ..geo.frame import WGS84, LocalFrame
 from ..geo.geometry import clean_lines, collect, vertices
@@ -71,12 +70,10 @@ def _same(first: float, second: float) -> bool:
 def _with_width(row: StoredTransect, monitor: Monitor) -> Transect:
     """Whichever of line and number was changed gives the width."""
     transect = row.values
-    if transect.line is None or _same(transect.line.length, transect.width_m):
+    if transect.line is None or any(_same(transect.line.length, each) for each in (transect.width_m, row.drawn_m)):
         return transect
     if np.isnan(row.drawn_m) and not np.isnan(transect.width_m):
         monitor.warn("Where a new transect's line and its 'width_m' disagree, 'width_m' was used.")
-        return transect
-    if _same(transect.line.length, row.drawn_m):
         return transect
     if np.isnan(transect.width_m) or _same(transect.width_m, row.drawn_m):
         return replace(transect, width_m=transect.line.length)
@@ -110,7 +107,7 @@ def _placed(
     candidates = [transect.branch] if branch_known and transect.branch in courses else sorted(courses)
     for branch in candidates if transect.line is not None else ():
         course, distances = courses[branch]
-        crossing = _straight(transect).intersection(course)
+        crossing = LineString(transect.ends).intersection(course)
         if not crossing.is_empty:
             marks = [course.project(Point(station)) for station in course.coords]
             distance = float(np.interp(course.project(Point(vertices(crossing)[0])), marks, distances))
@@ -122,10 +119,6 @@ def _placed(
         "A new or moved transect does not cross its centerline. Draw it across the line of the other transects' "
         "stations, or fill in 'branch' and 'dist_m' and empty 'lon' and 'lat'."
     )
-
-
-def _straight(transect: Transect) -> BaseGeometry:
-    return LineString(transect.ends)
 
 
 def _was_moved(transect: Transect, courses: dict[int, tuple[LineString, list[float]]]) -> bool:

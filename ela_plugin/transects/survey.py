@@ -108,7 +108,7 @@ def survey_glacier(
     transects: list[Transect] = []
     for number in range(len(network)):
         monitor.check()
-        own = _survey_branch(number, bounds, options, ice, monitor)
+        own = _survey_branch(number, bounds, ice, monitor)
         if number and not any(each.width_m for each in own):
             monitor.warn(f"Branch {number} has no width anywhere, and was left out.")
         else:
@@ -131,11 +131,9 @@ def smoothed_for_sections(network: Network, outline: BaseGeometry | None) -> Net
     return tuple(replace(branch, smoothing=width / 2) for branch in network)
 
 
-def _survey_branch(
-    number: int, bounds: Bounds, options: SamplingOptions, ice: IceOptions, monitor: Monitor
-) -> list[Transect]:
-    branch, is_surface = bounds.network[number], options.dem_type == DemType.SURFACE
-    distances = np.linspace(0, branch.length, options.stations)
+def _survey_branch(number: int, bounds: Bounds, ice: IceOptions, monitor: Monitor) -> list[Transect]:
+    branch, is_surface = bounds.network[number], bounds.options.dem_type == DemType.SURFACE
+    distances = np.linspace(0, branch.length, bounds.options.stations)
     stations = branch.at(distances)
     centre = bounds.terrain.sample(*stations.T)
     if np.isnan(centre).any():

@@ -12,13 +12,12 @@ from ..common.arrays import Array
 from ..messages.monitor import UNWATCHED, Monitor
 from .bands import Bands
 from .forcing import Forcing
-from .options import CalibrationOptions
+from .options import C_PREC_LIMITS, CalibrationOptions
 from .snowpack import MeltMember, run_days
 from .trials import TrialYear
 from .years import BalanceYear
 
-#: The precipitation factor keeps to what a user may enter, and a band's redistribution to the second pair.
-C_PREC_LIMITS = (0.05, 20.0)
+#: The least and the greatest factor on one band's snowfall.
 _REDISTRIBUTION_LIMITS = (0.02, 10.0)
 _MOST_ROUNDS = 30
 #: A round that changes no parameter by more than this share is the last.

@@ -7,6 +7,9 @@ from dataclasses import astuple, dataclass
 from ..common.options import Options, advanced_number, elevation_option, option, year_option
 from ..messages.errors import InputError
 
+#: Calibration keeps the precipitation factor to what a user may enter.
+C_PREC_LIMITS = (0.05, 20)
+
 
 @dataclass(frozen=True)
 class CalibrationOptions(Options):
@@ -81,7 +84,7 @@ class YearOptions(Options):
 class BandClimateOptions(Options):
     lapse_rate: float = advanced_number(6.5, "Temperature lapse rate (K/km)", "The cooling with height.", 0.5, 12)
     c_prec: float = advanced_number(
-        1.5, "Precipitation factor, start value", "Snowfall on the glacier over that at the station.", 0.05, 20
+        1.5, "Precipitation factor, start value", "Snowfall on the glacier over that at the station.", *C_PREC_LIMITS
     )
     precipitation_gradient: float = advanced_number(
         2.0, "Precipitation gradient (% per 100 m)", "The increase with height above the station.", -20, 50

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 from ..normals.grids import ClimateGrids
@@ -14,7 +12,7 @@ from ..tables.weather import Weather, WeatherSource
 from ..tables.weather.record import Place
 from ..tables.weather.screening import MAX_YEARS
 from .options import YearOptions
-from .years import start_month
+from .years import opening_month, start_month
 
 #: The balance years that normals stand in, unless the user or the measurements name others.
 _NOMINAL_YEARS = (2001, 2020)
@@ -51,6 +49,5 @@ def weather_at(
     )
     if measured_years:
         monitor.note("Each measured year was fitted with the normals, so the spread holds the years' differences too.")
-    month = start_month(place[1], options)
-    opening = np.datetime64(f"{first:04d}-{month:02d}") - (12 if month > 1 else 0)
+    opening = opening_month(first, start_month(place[1], options))
     return normals.as_weather(opening, last - first + 1, source.layout), True

@@ -37,6 +37,11 @@ def start_month(latitude: float, options: YearOptions) -> int:
     return options.start_month or (10 if latitude >= 0 else 4)
 
 
+def opening_month(year: int, month: int) -> np.datetime64:
+    """The month in which the balance year that ends in ``year`` opens, if such years start in ``month``."""
+    return np.datetime64(f"{year:04d}-{month:02d}") - (12 if month > 1 else 0) * ONE_MONTH
+
+
 def balance_years(
     weather: Weather, latitude: float, options: YearOptions, monitor: Monitor = UNWATCHED
 ) -> list[BalanceYear]:
@@ -45,9 +50,8 @@ def balance_years(
     known, guessed, first = weather.known, weather.guessed, weather.days[0]
     years, broken = [], []
     for number in range(weather.span[0], weather.span[1] + 2):
-        opening = np.datetime64(f"{number:04d}-{month:02d}") - (12 if month > 1 else 0) * ONE_MONTH
         start, winter_stop, stop = (
-            int(((opening + months * ONE_MONTH).astype("datetime64[D]") - first).astype(int))
+            int(((opening_month(number, month) + months * ONE_MONTH).astype("datetime64[D]") - first).astype(int))
             for months in (0, options.winter_months, 12)
         )
         if not 0 <= start < len(known):

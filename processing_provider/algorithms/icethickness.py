@@ -86,7 +86,7 @@ def _solve_complex(
     from ...ela_plugin.thickness.inventory import solve_complex
     from ..writing.solving import Solution
 
-    glaciers, patches = solve_complex(sites, dem, options, monitor)
+    glaciers, patches = solve_complex(dem, options, sites, monitor)
     by_site = {glacier.site: glacier for glacier in glaciers}
 
     def solve(site: Site, own: Monitor) -> Solution:

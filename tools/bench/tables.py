@@ -12,7 +12,7 @@ import numpy as np
 from ela_qgis.ela_plugin.messages.errors import InputError
 from ela_qgis.ela_plugin.messages.monitor import Monitor
 from ela_qgis.ela_plugin.tables.text import MAX_TABLE_BYTES
-from ela_qgis.ela_plugin.tables.weather import read_weather
+from ela_qgis.ela_plugin.tables.weather import open_weather
 from figures import Figure
 from generated.weather import invented_station
 
@@ -37,10 +37,10 @@ def _write_hours(path: Path, years: int) -> int:
 def _cost(path: Path) -> tuple[float, float]:
     """CPU seconds, and the peak of memory in MB."""
     began = time.process_time()
-    read_weather(path, monitor=Monitor())
+    open_weather(path, monitor=Monitor())
     seconds = time.process_time() - began
     tracemalloc.start()
-    read_weather(path, monitor=Monitor())
+    open_weather(path, monitor=Monitor())
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
     return seconds, peak
@@ -51,7 +51,7 @@ def _refusal_seconds(path: Path) -> float:
         file.truncate(MAX_TABLE_BYTES + 1)
     began = time.process_time()
     try:
-        read_weather(path)
+        open_weather(path)
     except InputError:
         return time.process_time() - began
     return np.inf

@@ -10,7 +10,7 @@ import numpy as np
 
 import harness
 from ela_qgis.ela_plugin.messages.monitor import Monitor
-from ela_qgis.ela_plugin.tables.weather import open_weather, read_weather
+from ela_qgis.ela_plugin.tables.weather import open_weather
 from figures import Figure, as_table, in_columns, verdict
 from generated.weather import monthly_table
 
@@ -124,7 +124,7 @@ def _rhone() -> tuple[list[list[str]], list[object], list[Figure]]:
     banded = run_rhone(BAND_OBSERVATIONS=RHONE / "massbalance_fixdate_elevationbins.csv")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "months.csv"
-        path.write_text(monthly_table(read_weather(RHONE / "meteo.csv")))
+        path.write_text(monthly_table(open_weather(RHONE / "meteo.csv").at(None)))
         monthly, free = run_rhone(WEATHER=path), run_rhone(WEATHER=path, OBSERVATIONS=None)
     scores = [
         _scores("Rhone", "Ensemble", judged, (0.38, 90)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -103,67 +103,64 @@ def _note_what_was_read(found: dict[str, ConvertedSeries], monitor: Monitor) -> 
         monitor.note(f"{source}: {'; '.join(variables)}.")
 
 
+@dataclass(frozen=True, eq=False)
 class _DailyValues:
-    """The variables on one calendar, under one ``spread``."""
+    """The variables on one calendar, under one ``scatter`` of the days about their month."""
 
-    def __init__(
-        self,
-        found: dict[str, ConvertedSeries],
-        days: Days,
-        options: WeatherFormat,
-        spread: DailyScatter,
-        monitor: Monitor,
-    ) -> None:
-        self._found, self._days, self._options, self._spread, self._monitor = found, days, options, spread, monitor
+    found: dict[str, ConvertedSeries]
+    days: Days
+    options: WeatherFormat
+    scatter: DailyScatter
+    monitor: Monitor
 
     def weather(self) -> Weather:
         mean, maximum = self._temperatures()
-        wet = self._daily(_WET, lambda periods: periods.precipitation(self._spread))
+        wet = self._daily(_WET, lambda periods: periods.precipitation(self.scatter))
         sun = np.maximum(self._daily(_SUN, Periods.course), 0)
-        thermometer = self._found.get(_MEAN) or self._found[_HIGH]
-        shared = self._extent(thermometer) & self._extent(self._found[_WET])
-        days, (mean, wet, maximum, sun) = self._days[shared], np.array([mean, wet, maximum, sun])[:, shared]
+        thermometer = self.found.get(_MEAN) or self.found[_HIGH]
+        shared = self._extent(thermometer) & self._extent(self.found[_WET])
+        days, (mean, wet, maximum, sun) = self.days[shared], np.array([mean, wet, maximum, sun])[:, shared]
         for values, what, how in (
             (mean, _MEAN, "from the days around and the season"),
             (wet, _WET, "with the season's mean"),
         ):
             if np.isnan(values).all():
                 raise InputError(
-                    f"No day has {self._options.day_coverage:g} % of its values of {what}. Check the times of the "
+                    f"No day has {self.options.day_coverage:g} % of its values of {what}. Check the times of the "
                     f"rows, or lower {_option('day_coverage')}."
                 )
             if count := np.isnan(values).sum():
-                self._monitor.note(f"{count} day(s) without {what} were filled {how}: {named_gaps(values, days)}.")
-        gaps, longest = np.maximum(gap_lengths(mean), gap_lengths(wet)), self._options.max_gap
+                self.monitor.note(f"{count} day(s) without {what} were filled {how}: {named_gaps(values, days)}.")
+        gaps, longest = np.maximum(gap_lengths(mean), gap_lengths(wet)), self.options.max_gap
         filled = filled_temperature(mean, days, longest), filled_precipitation(wet, days)
         return Weather(days, *filled, maximum, sun, gaps, longest)
 
     def _extent(self, each: ConvertedSeries) -> np.ndarray:
         first, stop = each.reading.steps.extent
-        return (self._days >= first) & (self._days < stop)
+        return (self.days >= first) & (self.days < stop)
 
     def _temperatures(self) -> tuple[Array, Array]:
         mean, high, low = (
-            self._daily(what, lambda each: each.temperature(self._spread)) for what in (_MEAN, _HIGH, _LOW)
+            self._daily(what, lambda each: each.temperature(self.scatter)) for what in (_MEAN, _HIGH, _LOW)
         )
-        if _HIGH in self._found and (high < mean).sum() > (high >= mean).sum():
-            where = self._found[_HIGH].reading.variable.where
+        if _HIGH in self.found and (high < mean).sum() > (high >= mean).sum():
+            where = self.found[_HIGH].reading.variable.where
             raise InputError(f"{where} is mostly below the mean. Check {_option('maximum_column')}.")
         if count := (np.isnan(mean) & ~np.isnan(high + low)).sum():
             mean = np.where(np.isnan(mean), (high + low) / 2, mean)
-            self._monitor.note(f"On {count} day(s) the mean temperature is that of the minimum and maximum.")
-        peaks = self._found.get(_HIGH) or self._found[_MEAN]
-        if peaks.reading.steps.step <= (0.9 if _HIGH in self._found else _SHOWS_MAXIMUM):
-            high = day_maxima(peaks.reading.steps, peaks.values, self._days, self._options.day_coverage / 100)
+            self.monitor.note(f"On {count} day(s) the mean temperature is that of the minimum and maximum.")
+        peaks = self.found.get(_HIGH) or self.found[_MEAN]
+        if peaks.reading.steps.step <= (0.9 if _HIGH in self.found else _SHOWS_MAXIMUM):
+            high = day_maxima(peaks.reading.steps, peaks.values, self.days, self.options.day_coverage / 100)
         return mean, high
 
     def _daily(self, what: str, spread: Callable[[Periods], Array]) -> Array:
-        if what not in self._found:
-            return np.full(len(self._days), np.nan)
-        steps, values = self._found[what].reading.steps, self._found[what].values
+        if what not in self.found:
+            return np.full(len(self.days), np.nan)
+        steps, values = self.found[what].reading.steps, self.found[what].values
         if steps.is_coarse:
-            return spread(Periods(steps, values, self._days))
-        means, partial = day_means(steps, values, self._days, self._options.day_coverage / 100, what != _WET)
+            return spread(Periods(steps, values, self.days))
+        means, partial = day_means(steps, values, self.days, self.options.day_coverage / 100, what != _WET)
         if partial and what in (_MEAN, _WET):
-            self._monitor.note(f"{partial} day(s) lack some values of {what}, and were completed from their others.")
+            self.monitor.note(f"{partial} day(s) lack some values of {what}, and were completed from their others.")
         return means

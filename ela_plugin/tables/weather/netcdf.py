@@ -17,7 +17,7 @@ from zipfile import BadZipFile, ZipFile
 import numpy as np
 
 from ...common.arrays import Array, Days
-from ...geo.units import metres_in
+from ...geo.units import HIGHEST_SUMMIT, LOWEST_SHORE, metres_in
 from ...messages.errors import InputError
 from ...messages.monitor import Monitor
 from ..options import WeatherFormat
@@ -80,7 +80,7 @@ def cell_elevation(variable: Variable, middle: Place, monitor: Monitor) -> float
     scale = 1 / _GRAVITY if variable.declares("m ?2 s ?2") else metres_in(f"({variable.headers[-1]})") or 1.0
     elevation = float(np.nanmean(series.values)) * scale
     option = WeatherFormat.called("elevation_variable")
-    if not -500 <= elevation <= 9000:
+    if not LOWEST_SHORE <= elevation <= HIGHEST_SUMMIT:
         raise InputError(f"{variable.where} gives {elevation:,.0f} m, which is no elevation. Check {option}.")
     if series.place and distance(series.place[0], series.place[1], middle) > 500:
         monitor.warn(f"{variable.where} is on another grid than the temperature, so it may not be that cell's.")
@@ -98,14 +98,6 @@ def _reading(name: str) -> Iterator[None]:
         raise InputError(f"{name} cannot be read as gridded weather: {str(error).rstrip('.')}.") from error
 
 
-def _stored_arrays(path: str) -> Sequence[StoredArray]:
-    try:
-        from .netcdf_gdal import stored_arrays
-    except ImportError:
-        from .netcdf_rasterio import stored_arrays
-    return stored_arrays(path)
-
-
 @dataclass(eq=False)
 class _Grid:
     name: str
@@ -113,7 +105,11 @@ class _Grid:
 
     @cached_property
     def _arrays(self) -> Sequence[StoredArray]:
-        return _stored_arrays(self.path)
+        try:
+            from .netcdf_gdal import stored_arrays
+        except ImportError:
+            from .netcdf_rasterio import stored_arrays
+        return stored_arrays(self.path)
 
     @cached_property
     def _cells(self) -> GridCells:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from ...common.arrays import Array, Days, Index, Mask
 from ...messages.monitor import Monitor
-from ..table import words
+from ..table import mentions
 
 #: Longitude and latitude.
 Place = tuple[float, float]
@@ -48,7 +47,7 @@ class Variable:
         return f"{self.file}, {self.label}"
 
     def declares(self, pattern: str) -> bool:
-        return any(re.search(rf"\b(?:{pattern})\b", words(header)) for header in self.headers)
+        return mentions(self.headers, pattern)
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,13 +78,6 @@ def open_weather(
     return WeatherSource(choose_variables(list(map(_joined, parts.values())), options, monitor), options, monitor)
 
 
-def read_weather(
-    path: str | PathLike[str], options: WeatherFormat = WeatherFormat(), monitor: Monitor = UNWATCHED
-) -> Weather:
-    """The daily weather (°C, mm, W/m²) in a station's table."""
-    return open_weather(path, options, monitor).at(None, monitor)
-
-
 def _joined(parts: list[Variable]) -> Variable:
     parts = [each for each in parts if not each.is_empty] or parts
     if len(parts) == 1:

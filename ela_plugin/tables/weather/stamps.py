@@ -120,7 +120,7 @@ def _recognised(table: Table) -> list[int]:
 def _is_dated(table: Table, column: int) -> bool:
     cells = table.columns[column][:: len(table.lines) // _SAMPLE + 1]
     # 2012.10 is a number, and 201210 may be a station's.
-    months = parse_month if column in table.matching(f"{_DATE_NAMES}|{_TIME_NAMES}") else _written_month
+    months = parse_month if table.declares(column, f"{_DATE_NAMES}|{_TIME_NAMES}") else _written_month
     found = [parse_date(cell, True) or parse_date(cell, False) or months(cell) for cell in cells]
     is_constant_number = len(cells) > 1 and len(set(cells)) == 1 and cells[0].isdigit()
     return 2 * sum(map(bool, found)) > len(cells) and not is_constant_number
@@ -133,7 +133,7 @@ def _written_month(cell: str) -> bool:
 def _written_times(table: Table, column: int) -> Days:
     if (counted := _counted_times(table, column)) is not None:
         return counted
-    if column in table.matching(_INDEX):
+    if table.declares(column, _INDEX):
         table = table.with_cells(column, (cell.partition("_")[0] for cell in table.columns[column]))
     days, seconds = zip(*map(split_time, table.columns[column]))
     cells, which = distinct(days)
@@ -186,7 +186,7 @@ def _composed_times(table: Table, columns: list[int]) -> tuple[Days, int]:
     years, second = table.numbers(columns[0]), table.numbers(columns[1], codes=names)
     table.refuse(~(years >= 100) | (years > 9999) | (years % 1 != 0), columns[0], "is not a year. Write it as 2020")
     starts = (years - 1970).astype(int).astype("datetime64[Y]")
-    if columns[1] in table.matching(str(_DAY_OF_YEAR.names[0])) or np.median(second) > 12:
+    if table.declares(columns[1], str(_DAY_OF_YEAR.names[0])) or np.median(second) > 12:
         days, used, period = second, 2, ONE_YEAR
     else:
         table.refuse(~np.isin(second, range(1, 13)), columns[1], "is not a month from 1 to 12. Correct it")

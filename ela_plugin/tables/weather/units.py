@@ -13,7 +13,6 @@ from ...messages.errors import InputError
 from ...messages.monitor import Monitor
 from ..columns import DEPTH_SYMBOLS, MILLIMETRES, TEMPERATURE_SYMBOLS, TO_CELSIUS, are_whole, depth_unit
 from ..options import DepthUnit, Period, ShortwaveUnit, TemperatureUnit, WeatherFormat
-from ..table import Headers
 from .record import Series, Variable
 from .running import increments, is_running
 from .screening import without_impossible
@@ -134,7 +133,7 @@ def to_millimetres(
 ) -> ConvertedSeries:
     """Precipitation in mm a day, without its impossible values. ``beside`` is the unit of the temperature."""
     variable, remedy = reading.variable, f"{_option('precipitation_unit')} or {_option('precipitation_period')}"
-    unit = options.precipitation_unit or depth_unit(Headers("", (variable.headers,)), 0)
+    unit = options.precipitation_unit or depth_unit(variable.headers)
     unit = unit or _undeclared_depth(reading, beside, is_ghcn, monitor)
     # Earth Engine's months are sums, but its hours are ERA5's own.
     names = "^tp( m)?$" if reading.steps.is_coarse else "^(tp( m)?|total precipitation( hourly)?)$"
@@ -171,7 +170,7 @@ def to_millimetres(
 def summed(parts: Mapping[Variable, Series]) -> tuple[Variable, Series]:
     """Parts of the precipitation as one variable in the first one's unit, at the times that all have."""
     first, label = next(iter(parts)), " + ".join(each.label for each in parts)
-    units = [depth_unit(Headers("", (each.headers,)), 0) for each in parts]
+    units = [depth_unit(each.headers) for each in parts]
     periods = {next((name for name in _PERIODS if each.declares(name)), "") for each in parts}
     times = reduce(np.intersect1d, (series.times for series in parts.values()))
     if len(periods) > 1 or any(units) != all(units) or not len(times):

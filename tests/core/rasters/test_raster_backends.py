@@ -81,10 +81,10 @@ def test_file_errors_are_os_errors(path, tmp_path):
         backend().describe(path, 2)
 
 
-def test_rasterising_numbers_cell_centres_and_the_last_shape_holds():
+def test_rasterising_takes_the_centres_in_a_polygon_and_the_cells_on_a_line():
     shapes = [box(0, 0, 3, 3).difference(box(1, 1, 2, 2)), box(2.4, 0, 4.4, 1), LineString([(0.5, 3.5), (2.5, 3.5)])]
-    expected = [[1, 1, 2, 2, 0], [1, 0, 1, 0, 0], [1, 1, 1, 0, 0], [3, 3, 3, 0, 0]]
-    assert backend().rasterize(shapes, (4, 5)).tolist() == expected
+    expected = [[1, 1, 3, 2, 0], [1, 0, 1, 0, 0], [1, 1, 1, 0, 0], [4, 4, 4, 0, 0]]
+    assert sum(bit * backend().rasterize(each, (4, 5)) for bit, each in zip((1, 2, 4), shapes)).tolist() == expected
 
 
 def test_a_mosaic_holds_the_highest_patch_in_any_order(path, tmp_path):

@@ -11,7 +11,7 @@ from ela_qgis.ela_plugin.tables import archive
 from ela_qgis.ela_plugin.tables.files import read_table
 from ela_qgis.ela_plugin.tables.observations import read_observations
 from ela_qgis.ela_plugin.tables.options import WeatherFormat
-from ela_qgis.ela_plugin.tables.weather import read_weather
+from support import read_weather
 
 DAYS, T, P = (each[:120] for each in invent_weather(2000, 2001))
 BED = "distance,elevation\n0,3000\n500,2800\n1000,2700\n"

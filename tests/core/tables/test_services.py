@@ -7,7 +7,7 @@ import pytest
 
 from ela_qgis.ela_plugin.example.weather import invent_weather
 from ela_qgis.ela_plugin.messages.monitor import Monitor
-from ela_qgis.ela_plugin.tables.weather import read_weather
+from support import read_weather
 
 DAYS, T, P = (each[:120] for each in invent_weather(2000, 2001))
 #: Each has its header, a row, and the rows that it has a day.

@@ -11,7 +11,7 @@ from ela_qgis.ela_plugin.model.from_tables import read_points, read_profile
 from ela_qgis.ela_plugin.tables import text
 from ela_qgis.ela_plugin.tables.files import read_table
 from ela_qgis.ela_plugin.tables.observations import read_observations
-from ela_qgis.ela_plugin.tables.weather import read_weather
+from support import read_weather
 
 ROWS = "0,3480.5\n500,3320\n1000.5,3140\n"
 BED = "distance (m),elevation (m)\n" + ROWS

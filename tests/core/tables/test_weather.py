@@ -6,7 +6,7 @@ import pytest
 from ela_qgis.ela_plugin.messages.errors import InputError
 from ela_qgis.ela_plugin.messages.monitor import Monitor
 from ela_qgis.ela_plugin.tables.options import WeatherFormat
-from ela_qgis.ela_plugin.tables.weather import read_weather
+from support import read_weather
 
 DAYS = np.arange(np.datetime64("2020-02-10"), np.datetime64("2020-03-01")).tolist()
 T, P = np.arange(20.0) - 12, np.arange(20.0) % 5 * 2

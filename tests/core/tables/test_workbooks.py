@@ -10,7 +10,7 @@ from ela_qgis.ela_plugin.model.from_tables import read_points
 from ela_qgis.ela_plugin.tables import workbook
 from ela_qgis.ela_plugin.tables.files import read_table
 from ela_qgis.ela_plugin.tables.observations import read_observations
-from ela_qgis.ela_plugin.tables.weather import read_weather
+from support import read_weather
 
 HOURS = np.arange("2020-01-01", "2020-01-04", 6, "datetime64[h]").tolist()
 SHEETS = {

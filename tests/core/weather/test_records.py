@@ -9,7 +9,6 @@ from ela_qgis.ela_plugin.messages.errors import InputError
 from ela_qgis.ela_plugin.messages.monitor import Monitor
 from ela_qgis.ela_plugin.tables.observations import BandProfile, MeasuredYear
 from ela_qgis.ela_plugin.tables.options import WeatherFormat
-from ela_qgis.ela_plugin.tables.weather import read_weather
 from ela_qgis.ela_plugin.weather.forcing import Station
 from ela_qgis.ela_plugin.weather.massbalance import run_models
 from ela_qgis.ela_plugin.weather.options import CalibrationOptions, WeatherSettings, YearOptions
@@ -17,6 +16,7 @@ from ela_qgis.ela_plugin.weather.profiles import completed_from_profiles
 from ela_qgis.ela_plugin.weather.targets import place_surveys
 from ela_qgis.ela_plugin.weather.years import balance_years
 from generated.weather import even_glacier, invented_station, monthly_table
+from support import read_weather
 
 BANDS, STATION = even_glacier(), invented_station(2000, 2006, seed=3)
 WEATHER = STATION.weather
