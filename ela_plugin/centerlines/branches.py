@@ -1,4 +1,7 @@
-"""From centerlines as people draw them to a network: any direction, in pieces, too short or too long."""
+"""From centerlines as people draw them to a network: any direction, in pieces, too short or too long.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -21,9 +24,10 @@ from .ends import fit_to_outline, stop_at_moraine, trim_to_outline
 from .network import Branch, Network
 
 #: A joint is a col or a confluence, not a break in one line, if both sides take this share of its relief.
-_REVERSAL = 0.3
+_REVERSAL_SHARE = 0.3
 #: A line that crosses another within this last share of its length has overshot their junction.
-_OVERSHOOT = 0.3
+_OVERSHOOT_SHARE = 0.3
+_NOTED_CUT = 3  # A tributary that is cut back by more cells gets a note.
 
 
 def network_from_lines(
@@ -75,7 +79,7 @@ def _downhill(line: LineString, terrain: Grid) -> LineString:
 
 
 def _merged_at_shared_ends(lines: Sequence[LineString], terrain: Grid) -> list[LineString]:
-    """Pieces that share an end as one line, since a piece in a basin may run uphill."""
+    """``lines`` with pieces that share an end merged, since a piece in a basin may run uphill."""
     if len(lines) < 2:
         return list(lines)
     ends = {tuple(end) for line in lines for end in coordinates(line)[[0, -1]]}
@@ -86,7 +90,7 @@ def _merged_at_shared_ends(lines: Sequence[LineString], terrain: Grid) -> list[L
         joints = [number for number in range(1, len(xy) - 1) if tuple(xy[number]) in ends]
         (first, last), z = terrain.sample(*xy[[0, -1]].T), terrain.sample(*xy[joints].T)
         nearer, farther = np.sort(np.abs([first - z, last - z]), axis=0)
-        reversal = np.where((first - z) * (last - z) > 0, nearer - _REVERSAL * farther, 0)
+        reversal = np.where((first - z) * (last - z) > 0, nearer - _REVERSAL_SHARE * farther, 0)
         if joints and reversal.max() > 0:
             joint = joints[int(np.argmax(np.where(reversal > 0, nearer, 0)))]
             merged += [LineString(xy[: joint + 1]), LineString(xy[joint:])]
@@ -121,7 +125,7 @@ def _parents(lines: Sequence[LineString], join_distance: float) -> list[int | No
         return line is not None and (line == target or drains_to(parents[line], target))
 
     for each, line in reversed(list(enumerate(lines))):
-        toe, tail = Point(line.coords[-1]), substring(line, (1 - _OVERSHOOT) * line.length, line.length)
+        toe, tail = Point(line.coords[-1]), substring(line, (1 - _OVERSHOOT_SHARE) * line.length, line.length)
         reached = [
             (round(toe.distance(other), 2), number)
             for number, other in enumerate(lines)
@@ -132,6 +136,7 @@ def _parents(lines: Sequence[LineString], join_distance: float) -> list[int | No
 
 
 def _downstream_first(parents: Sequence[int | None]) -> list[int]:
+    """The numbers of the lines, each after the one that it flows into."""
     order = [number for number, parent in enumerate(parents) if parent is None]
     for each in order:
         order += [number for number, parent in enumerate(parents) if parent == each]
@@ -145,11 +150,11 @@ def _ending_on_trunk(line: LineString, trunk: LineString, cell: float, monitor: 
     if apart.max() <= cell:
         return None
     farthest = int(np.argmax(apart))
-    meeting = farthest + np.flatnonzero(apart[farthest:] <= cell / 2)
-    end = chainage(xy)[meeting[0]] / chainage(xy)[-1] * line.length if meeting.size else line.length
-    if line.length - end > 3 * cell:
+    on_trunk = farthest + np.flatnonzero(apart[farthest:] <= cell / 2)
+    end = chainage(xy)[on_trunk[0]] / chainage(xy)[-1] * line.length if on_trunk.size else line.length
+    if line.length - end > _NOTED_CUT * cell:
         monitor.note(Routine("A tributary that ran on past its junction was cut there."))
-    elif not meeting.size:
+    elif not on_trunk.size:
         monitor.note(Routine("A tributary that stopped short of its junction was carried on to it."))
     kept = coordinates(substring(line, 0, end))
     mouth = trunk.interpolate(trunk.project(Point(kept[-1])))

@@ -1,4 +1,7 @@
-"""Making a drawn centerline begin and end where its glacier does."""
+"""Making a drawn centerline begin and end where its glacier does.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -17,10 +20,12 @@ _LARGE_CHANGE = 0.1
 #: A moraine that crosses the line farther up than this share is a recessional one, or another glacier's.
 _TERMINAL_ZONE = 0.8
 #: A line that stops this near (m) a moraine ends at that one, whatever it crosses before.
-_AT_THE_TOE = 60.0
+_TOE_DISTANCE = 60.0
+_HEADING_SHARE = 0.05  # A line is carried on in the direction of this last share of it.
 
 
 def _report_length_change(change: float, line: LineString, cell: float, what: str, monitor: Monitor) -> None:
+    """Note a ``change`` (m) in a line's length of more than a cell, and warn of a large one."""
     if change > cell:
         finding = f"A centerline {what} by {change:,.0f} m."
         if change > _LARGE_CHANGE * line.length:
@@ -53,7 +58,7 @@ def fit_to_outline(
     """``line`` carried straight on to the margin, at its head and perhaps at its toe."""
     xy, margin = coordinates(line), outline.boundary
     for step in (1, -1) if toe_too else (1,):
-        end, behind = points_along(xy[::step], np.array([0, 0.05 * line.length]))
+        end, behind = points_along(xy[::step], np.array([0, _HEADING_SHARE * line.length]))
         if Point(end).distance(margin) <= cell / 2 or np.array_equal(end, behind):
             continue
         onward = LineString([end, end + (end - behind) / np.hypot(*(end - behind)) * line.length])
@@ -70,7 +75,7 @@ def fit_to_outline(
 
 def stop_at_moraine(line: LineString, moraines: Sequence[BaseGeometry], monitor: Monitor) -> LineString:
     """``line`` without what overshoots the last moraine line that crosses it near its toe."""
-    if any(Point(line.coords[-1]).distance(each) < _AT_THE_TOE for each in moraines if not each.crosses(line)):
+    if any(Point(line.coords[-1]).distance(each) < _TOE_DISTANCE for each in moraines if not each.crosses(line)):
         return line
     crossings = [line.intersection(moraine) for moraine in moraines if moraine.geom_type == "LineString"]
     along = [line.project(Point(point)) for each in crossings if not each.is_empty for point in vertices(each)]

@@ -20,7 +20,7 @@ from .options import CenterlineOptions, FlowlineOptions
 from .outline_lines import network_in_outline
 
 #: Around an outline, this share of its size is read too, for maps and for the slopes at its edge.
-_RIM = 0.08
+_RIM_SHARE = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ def find_flowlines(
     outline_is_margin: bool = True,
     network: Network | None = None,
 ) -> Flowlines:
-    """The drawn centerlines; without them, those traced in the outline, which a note says.
+    """A glacier's drawn centerlines, or else those traced in its outline, with the terrain round them.
 
     A ``network`` that is known already is kept.
     """
@@ -56,7 +56,9 @@ def find_flowlines(
         west, south, east, north = outline.bounds
         # A drawn line may run on past an outline that was modelled.
         reach = max((outline.distance(Point(xy)) for each in network or () for xy in each.line.coords), default=0.0)
-        terrain = read_terrain(dem, glacier.frame, outline, reach + _RIM * max(east - west, north - south), monitor)
+        terrain = read_terrain(
+            dem, glacier.frame, outline, reach + _RIM_SHARE * max(east - west, north - south), monitor
+        )
         if outline_is_margin:
             moraines = outside_the_ice(moraines, outline, terrain.cell)
     if network is not None:

@@ -25,6 +25,7 @@ from ..messages.monitor import Monitor
 #: With the knight's moves a path has 16 directions, and is at most 3 % longer than a straight line.
 _MOVES = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (1, -2), (2, 1), (2, -1))
 _FEWEST_NODES, _MOST_NODES, _MOST_CELLS = 2500, 60_000, 1_000_000
+MARGIN_NODES_PER_CELL = 3
 _NODES_ACROSS = 8  # The lattice's nodes across the glacier's mean width.
 #: The factor and power in OGGM's cost (after Kienholz et al. 2014) of lying off the centre, and of lying high.
 _OFF_CENTRE, _OFF_CENTRE_POWER, _HIGH, _HIGH_POWER = 1000, 4.25, 3000, 3.7
@@ -84,7 +85,7 @@ def build_mesh(polygon: Polygon, terrain: Grid, monitor: Monitor) -> OutlineMesh
     """The mesh of one part of an outline, with each node's elevation (m) from ``terrain``."""
     cell = _lattice_cell(polygon)
     lattice = Grid.covering(padded(polygon.bounds, 3 * cell), cell)
-    step = cell / 3
+    step = cell / MARGIN_NODES_PER_CELL
     rings = [_subdivided(ring, step) for ring in paths(polygon)]
     margin = np.concatenate(rings)
     row, column = np.nonzero(lattice.mask(polygon))
@@ -97,10 +98,10 @@ def build_mesh(polygon: Polygon, terrain: Grid, monitor: Monitor) -> OutlineMesh
     clear = clearance > step / 2
     row, column, inner, nearest, clearance = (each[clear] for each in (row, column, inner, nearest, clearance))
 
-    ashore = np.flatnonzero(clearance < 2 * cell)
+    near_margin = np.flatnonzero(clearance < 2 * cell)
     links = [
         _chain_links(rings),
-        np.array([nearest[ashore], len(margin) + ashore]),
+        np.array([nearest[near_margin], len(margin) + near_margin]),
         len(margin) + _lattice_links(lattice, row, column, clearance),
     ]
     xy = np.concatenate([margin, inner])

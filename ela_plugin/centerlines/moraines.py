@@ -1,4 +1,7 @@
-"""Which moraines can be a glacier's margin. A layer also holds medial ones, and those of younger stages."""
+"""Which moraines can be a glacier's margin. A layer also holds medial ones, and those of younger stages.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -11,30 +14,32 @@ from shapely.geometry.base import BaseGeometry
 from ..geo.geometry import collect, points_of, vertices
 from .network import Network
 
-#: A moraine and an outline drawn on the same margin agree to within two cells, or this many metres.
-_ON_THE_MARGIN = 30.0
+#: A moraine and an outline drawn on the same margin agree to within two cells or this (m), but for so many times that.
+_MARGIN_SLACK, _STRAY_SLACKS = 30.0, 3
 #: No medial or younger moraine spans this share of the glacier: such a line was drawn as its limit.
 _HEAD_TO_TOE = 0.9
 #: Shares of the trunk: a terminal moraine crosses it this near its toe, a ridge is no broader, and a medial
 #: moraine runs this near it.
-_AT_THE_TOE, _RIDGE, _MEDIAL = 0.03, 0.1, 0.01
+_TOE_SHARE, _RIDGE_SHARE, _MEDIAL_SHARE = 0.03, 0.1, 0.01
+#: A medial moraine is so many times as long as that distance, and keeps within it at this percentile of its points.
+_MEDIAL_LENGTH, _MEDIAL_PERCENTILE = 6, 75
 
 
 def outside_the_ice(moraines: Sequence[BaseGeometry], outline: BaseGeometry, cell: float) -> tuple[BaseGeometry, ...]:
     """Those of ``moraines`` that lie on or beyond the outline's margin."""
     if not moraines:
         return ()
-    slack = max(2 * cell, _ON_THE_MARGIN)
+    slack = max(2 * cell, _MARGIN_SLACK)
     interior = outline.buffer(-slack)
     return tuple(
         each
         for each in moraines
-        if (each.boundary if each.area else each).intersection(interior).length < 3 * slack
-        or _span(each) > _HEAD_TO_TOE * _span(outline)
+        if (each.boundary if each.area else each).intersection(interior).length < _STRAY_SLACKS * slack
+        or _diameter(each) > _HEAD_TO_TOE * _diameter(outline)
     )
 
 
-def _span(geometry: BaseGeometry) -> float:
+def _diameter(geometry: BaseGeometry) -> float:
     xy = vertices(geometry.convex_hull)
     return float(np.linalg.norm(xy - xy[:, None], axis=2).max())
 
@@ -45,14 +50,14 @@ def off_the_centerlines(moraines: Sequence[BaseGeometry], network: Network, cell
 
     def is_inside(moraine: BaseGeometry) -> bool:
         crossing = trunk.intersection(moraine)
-        if not crossing.is_empty and crossing.length < _RIDGE * trunk.length:
+        if not crossing.is_empty and crossing.length < _RIDGE_SHARE * trunk.length:
             last = max(trunk.project(Point(point)) for point in vertices(crossing))
-            if last < trunk.length - max(_AT_THE_TOE * trunk.length, 2 * cell):
+            if last < trunk.length - max(_TOE_SHARE * trunk.length, 2 * cell):
                 return True
-        near = max(_MEDIAL * trunk.length, 2 * cell)
-        if moraine.area or moraine.length < 6 * near or moraine.distance(lines) > near:
+        near = max(_MEDIAL_SHARE * trunk.length, 2 * cell)
+        if moraine.area or moraine.length < _MEDIAL_LENGTH * near or moraine.distance(lines) > near:
             return False
         points = points_of(moraine, moraine.length / 20)
-        return bool(np.percentile([lines.distance(Point(point)) for point in points], 75) < near)
+        return bool(np.percentile([lines.distance(Point(point)) for point in points], _MEDIAL_PERCENTILE) < near)
 
     return tuple(each for each in moraines if not is_inside(each))

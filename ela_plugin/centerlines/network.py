@@ -1,4 +1,7 @@
-"""A glacier's flowlines as a tree."""
+"""A glacier's flowlines as a tree.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -8,6 +8,7 @@ from ..common.options import Options, advanced_number, option
 from ..glaciers.options import JOIN_DISTANCE
 
 _UNUSED = "It has no effect: ice flow decides which valleys feed a glacier. Saved models may still set it."
+_NEAREST_WALL, _FARTHEST_WALL = 500.0, 15_000.0  # m; chosen bounds on the default ``wall_distance``.
 
 
 @dataclass(frozen=True)
@@ -71,4 +72,5 @@ class FlowlineOptions(Options):
     )
 
     def reach(self, length: float) -> float:
-        return self.wall_distance or min(max(length / 2, 500.0), 15_000.0)
+        """How far (m) to each side of a branch of this ``length`` (m) a valley wall is looked for."""
+        return self.wall_distance or min(max(length / 2, _NEAREST_WALL), _FARTHEST_WALL)

@@ -1,4 +1,7 @@
-"""Which head drains to which toe. Most outlines have one toe; one that spans an ice divide has more."""
+"""Which head drains to which toe. Most outlines have one toe; one that spans an ice divide has more.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -73,5 +76,5 @@ def _outlets(
 
 
 def _climb(mesh: OutlineMesh, path: Index) -> float:
-    """The most that a path rises again after it has fallen."""
+    """The most (m) that a path rises again after it has fallen."""
     return float((mesh.z[path] - np.minimum.accumulate(mesh.z[path])).max())

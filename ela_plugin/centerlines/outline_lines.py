@@ -1,4 +1,7 @@
-"""Centerlines from an outline: least-cost paths from the high points of its margin to its toe."""
+"""Centerlines from an outline: least-cost paths from the high points of its margin to its toe.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -24,14 +27,15 @@ from .smoothing import smooth
 
 #: Lines keep this far (m) inside, so that no change of CRS puts them outside.
 _INSET = 0.05
-_SMALLEST_PART = 0.01  # A separate part with less of the area gets no line.
+_SMALLEST_PART, _NOTED_PARTS = 0.01, 0.001  # Shares of the area: a smaller part gets no line, and more is noted.
 #: A lobe shorter than this share of the trunk is no tongue of its own.
 _SHORTEST_TONGUE = 0.15
 _LEAST_RELIEF = 1.0  # m; with less, there is no head and toe.
 #: A tributary has joined once it is within this share of the other branch's half width.
 _CONFLUENCE = 0.4
 _HOOK_CELLS = 5  # How far from the margin a path is straightened.
-_MOUTH_POINTS = 7
+_MOUTH_POINTS = 7  # From the end of a tributary's path to the branch that it joins.
+_SMOOTHING_FREEDOMS = (0.8, 0.4, 0.2, 0.0)  # Shares of its clearance that a vertex may move, tried in turn.
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +74,8 @@ def network_in_outline(
                 break
             if outlet:
                 monitor.note("The glacier has several tongues, and each has a trunk of its own.")
-            room = options.max_tributaries - sum(branch.flows_to is not None for branch in network)
-            routes = _branch_out(mesh, ways, shortest, room, monitor)
+            most_tributaries = options.max_tributaries - sum(branch.flows_to is not None for branch in network)
+            routes = _trunk_and_tributaries(mesh, ways, shortest, most_tributaries, monitor)
             network += _as_branches(routes, mesh, polygon, options.line_smoothing, len(network), monitor)
     return tuple(network)
 
@@ -85,7 +89,7 @@ def _pieces(outline: BaseGeometry, cell: float, monitor: Monitor) -> list[Polygo
     smallest = max(_SMALLEST_PART * outline.area, MIN_CELLS * cell**2)
     kept = pieces[:1] + [piece for piece in pieces[1:] if piece.area >= smallest]
     left_out = 1 - sum(piece.area for piece in kept) / inset.area
-    if left_out > 0.001:
+    if left_out > _NOTED_PARTS:
         monitor.note(f"Small separate parts, {left_out:.1%} of the outline, have no centerline.")
     return [_in_standard_order(piece) for piece in kept]
 
@@ -97,7 +101,9 @@ def _in_standard_order(polygon: Polygon) -> Polygon:
     return Polygon(rings[0], sorted(rings[1:], key=lambda ring: tuple(ring[0]), reverse=True))
 
 
-def _branch_out(mesh: OutlineMesh, ways: list[Index], shortest: float, room: int, monitor: Monitor) -> list[_Route]:
+def _trunk_and_tributaries(
+    mesh: OutlineMesh, ways: list[Index], shortest: float, most_tributaries: int, monitor: Monitor
+) -> list[_Route]:
     """The routes of a trunk and its tributaries.
 
     The first path is the trunk. Then, in turn, the one with most length in an arm of its own joins.
@@ -108,7 +114,7 @@ def _branch_out(mesh: OutlineMesh, ways: list[Index], shortest: float, room: int
     steps = np.concatenate([np.append(np.diff(chainage(mesh.xy[path])), 0.0) for path in ways])
     in_own_arm = np.ones(len(nodes), bool)
     joins = np.full((len(nodes), 2), -1)
-    while len(routes) <= room and len(ways) > 1:
+    while len(routes) <= most_tributaries and len(ways) > 1:
         monitor.check()
         latest = routes[-1].nodes
         distance, nearest = cKDTree(mesh.xy[latest]).query(xy)
@@ -129,6 +135,7 @@ def _branch_out(mesh: OutlineMesh, ways: list[Index], shortest: float, room: int
 def _as_branches(
     routes: list[_Route], mesh: OutlineMesh, polygon: Polygon, smoothing: float, first_number: int, monitor: Monitor
 ) -> list[Branch]:
+    """``routes`` as smoothed lines inside ``polygon``, numbered from ``first_number``."""
     allowed = prep(polygon.buffer(_INSET / 2, join_style=2))
     courses: list[Array] = []
     for route in routes:
@@ -141,8 +148,8 @@ def _as_branches(
             mouth = _mouth_on(courses[route.flows_to], route.mouth, xy[-1], allowed)
             xy = np.vstack([xy, np.linspace(xy[-1], mouth, _MOUTH_POINTS)[1:]])
             clearance = np.append(clearance, np.linspace(clearance[-1], 0, _MOUTH_POINTS)[1:])
-        for boldness in (0.8, 0.4, 0.2, 0.0):
-            course = smooth(xy, max(smoothing, 2 * mesh.cell) if smoothing else 0.0, boldness * clearance)
+        for freedom in _SMOOTHING_FREEDOMS:
+            course = smooth(xy, max(smoothing, 2 * mesh.cell) if smoothing else 0.0, freedom * clearance)
             if allowed.covers(LineString(course)):
                 break
         courses.append(course)

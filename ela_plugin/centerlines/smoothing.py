@@ -1,4 +1,7 @@
-"""Evening out a line: the wiggles of digitising, or the steps of a path traced from cell to cell."""
+"""Evening out a line: the wiggles of digitising, or the steps of a path traced from cell to cell.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,7 @@ _LARGEST_SHARE = 0.08
 
 
 def averaged(xy: Array, sigma: float) -> Array:
-    """Evenly spaced points under a Gaussian ``sigma`` points wide."""
+    """The evenly spaced points ``xy``, averaged under a Gaussian ``sigma`` points wide."""
     rim, last = int(4 * sigma + 0.5), len(xy) - 1
     # Mirrored through its ends, a line keeps both its ends and its direction there.
     turns, place = np.divmod(np.arange(-rim, last + rim + 1), 2 * last)

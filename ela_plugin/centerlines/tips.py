@@ -1,4 +1,7 @@
-"""Where the lines through an outline start and end."""
+"""Where the lines through an outline start and end.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,13 @@ from scipy import ndimage
 
 from ..common.arrays import Array
 from ..geo.geometry import chainage
-from .mesh import OutlineMesh
+from .mesh import MARGIN_NODES_PER_CELL, OutlineMesh
 
 #: A stretch of margin is level if it stays within this share of the glacier's relief.
-_LEVEL = 0.005
+_LEVEL_SHARE = 0.005
 #: As in OGGM, no head lies in the lowest third of the glacier.
 _LOWEST_HEAD = 1 / 3
-_MOST_PEAKS = 1000
+_MOST_PEAKS, _LEAST_SPACINGS = 1000, 5  # However short the margin, the spacing fits into it five times.
 
 
 def find_toes(mesh: OutlineMesh, spacing: float) -> list[int]:
@@ -28,18 +31,19 @@ def find_heads(mesh: OutlineMesh, spacing: float) -> list[int]:
 
 
 def _peaks(mesh: OutlineMesh, height: Array, spacing: float, lowest: float) -> list[int]:
+    """The nodes of the outer margin whose ``height`` is greatest within ``spacing`` (m), and at least ``lowest``."""
     along = chainage(mesh.xy[np.append(np.arange(mesh.rim), 0)])
-    step = mesh.cell / 3
+    step = mesh.cell / MARGIN_NODES_PER_CELL
     slot = (along[:-1] / step).astype(int)
     highest = np.full(slot[-1] + 1, -np.inf)
     np.maximum.at(highest, slot, height)
-    reach = max(int(min(spacing, along[-1] / 5) / step), 3)
+    reach = max(int(min(spacing, along[-1] / _LEAST_SPACINGS) / step), 3)
     is_peak = height >= ndimage.maximum_filter1d(highest, 2 * reach + 1, mode="wrap")[slot]
     peaks = np.flatnonzero(is_peak & (height >= lowest))
     # Of a level stretch, which is all peaks, one node will do.
     peaks = peaks[np.diff(peaks, prepend=-2) > 1]
     peaks = peaks[np.argsort(-height[peaks], kind="stable")][:_MOST_PEAKS]
-    level = _LEVEL * float(np.ptp(mesh.z))
+    level = _LEVEL_SHARE * float(np.ptp(mesh.z))
     return list(dict.fromkeys(_middle_of_level(mesh, height, peak, level) for peak in peaks))
 
 

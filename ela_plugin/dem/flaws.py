@@ -18,21 +18,23 @@ from ..common.arrays import EIGHT_NEIGHBOURS, Array, Index, Mask
 #: A pit or spike passes a ring of r cells by more than metres + share × cell × r². Real DEMs stay below these.
 _PIT, _SPIKE = (25.0, 0.1), (30.0, 0.4)
 #: The radii r that are tried.
-_RINGS = (1, 2, 3, 4, 6)
+_RING_RADII = (1, 2, 3, 4, 6)
 #: A step between neighbours of more than metres + share × cell is a wall, and a bend of as much is a kink.
 _WALL, _KINK = (35.0, 1.5), (15.0, 0.3)
-#: Walled-off ground as large as this (m²) is terrain.
-_PLATEAU = 500_000.0
+#: Walled-off ground is terrain from this area (m²), or from this share of the largest region's.
+_PLATEAU_AREA, _PLATEAU_SHARE = 500_000.0, 1 / 4
 #: How far (cells) the skirt of a flaw is followed.
-_SKIRT = 6
-#: A piece of data in a gap vouches for itself if it has more cells than this.
-_SPECK = 100
+_SKIRT_CELLS = 6
+#: A speck of data in a gap has at most so many cells, and this share of the largest piece's.
+_SPECK_CELLS, _SPECK_SHARE = 100, 1 / 4
 #: A ring says nothing of a summit unless this share of it has data, as half a ring at the data's edge has not.
 _RING_KNOWN = 0.7
 #: A real horn falls within a ring by less than this many times its fall from there to twice as far.
-_HORN = 1.5
+_HORN_SHARPNESS = 1.5
 #: A step of more than metres + share × cell is abrupt: no cliff is, so such a patch is a flaw even at the edge.
 _ABRUPT = (100.0, 10.0)
+#: Terrain, unlike a fill value, slopes in over this share of its cells, and in so many at the least.
+_UNEVEN_SHARE, _UNEVEN_CELLS = 1 / 3, 4
 
 
 def find_flaws(z: Array, cell: float) -> Mask:
@@ -51,17 +53,17 @@ def find_flaws(z: Array, cell: float) -> Mask:
     skirt = _largest_steps(z) > wall
     skirt[1:-1] |= np.abs(np.diff(z, 2, axis=0)) > kink
     skirt[:, 1:-1] |= np.abs(np.diff(z, 2, axis=1)) > kink
-    flaws = ndimage.binary_dilation(flaws, EIGHT_NEIGHBOURS, _SKIRT, skirt) & ~np.isnan(z)
+    flaws = ndimage.binary_dilation(flaws, EIGHT_NEIGHBOURS, _SKIRT_CELLS, skirt) & ~np.isnan(z)
     return specks | flaws | _stranded_specks(z, ~flaws & ~np.isnan(z), wall)
 
 
 def _stranded_specks(z: Array, known: Mask, wall: float) -> Mask:
-    """Specks in a gap, too far above or below the nearest ground for any slope to lead there."""
+    """The specks of data in a gap that lie too far above or below the nearest ground for any slope to lead there."""
     if known.all() or not known.any():
         return np.zeros(z.shape, bool)
     pieces, _ = ndimage.label(known)
     sizes = np.bincount(pieces[known])
-    specks = known & (sizes <= min(_SPECK, sizes.max() / 4))[pieces]
+    specks = known & (sizes <= min(_SPECK_CELLS, _SPECK_SHARE * sizes.max()))[pieces]
     if specks.any():
         distance, nearest = ndimage.distance_transform_edt(specks | ~known, return_indices=True)
         specks &= np.isin(pieces, pieces[specks & (np.abs(z - z[tuple(nearest)]) > wall * distance)])
@@ -69,7 +71,7 @@ def _stranded_specks(z: Array, known: Mask, wall: float) -> Mask:
 
 
 def _largest_steps(z: Array) -> Array:
-    """Each cell's largest step to one of its four neighbours."""
+    """Each cell's largest step (m) to one of its four neighbours."""
     down, across = (np.abs(np.diff(z, axis=axis)) for axis in (0, 1))
     steps = np.zeros(z.shape)
     for side, step in ((steps[1:], down), (steps[:-1], down), (steps[:, 1:], across), (steps[:, :-1], across)):
@@ -79,13 +81,16 @@ def _largest_steps(z: Array) -> Array:
 
 @cache
 def _square_ring(radius: int) -> tuple[Index, ...]:
-    """The rows and columns of its cells, from its corner."""
+    """The rows and columns of a square ring's cells, counted from its corner."""
     return np.nonzero(np.pad(np.zeros((2 * radius - 1,) * 2), 1, constant_values=1))
 
 
 def _needle_peaks(z: Array, cell: float, metres: float, share: float) -> Mask:
-    """Summits far above a ring round them. A real horn falls on beyond the ring as steeply as within it."""
-    rim = 2 * _RINGS[-1]
+    """The cells of summits that stand too far above a ring round them; for pits, pass −z.
+
+    A real horn falls on beyond the ring as steeply as within it.
+    """
+    rim = 2 * _RING_RADII[-1]
     known = np.pad(np.where(np.isnan(z), -np.inf, z), rim, constant_values=-np.inf)
     rows = np.maximum(np.maximum(known[:-2], known[2:]), known[1:-1])
     highest = np.maximum(np.maximum(rows[:, :-2], rows[:, 2:]), rows[:, 1:-1])[rim - 1 : 1 - rim, rim - 1 : 1 - rim]
@@ -99,11 +104,11 @@ def _needle_peaks(z: Array, cell: float, metres: float, share: float) -> Mask:
         return np.where(np.isfinite(values).mean(axis=1) > _RING_KNOWN, values.max(axis=1), np.nan)
 
     found, top = np.zeros(z.shape, bool), z[row, column]
-    for radius in _RINGS:
+    for radius in _RING_RADII:
         near = ring(radius)
         tall = top - near > metres + share * cell * radius**2
         if tall.any():
-            sharp = tall & ~(top - near < _HORN * (near - ring(2 * radius))) & ~found[row, column]
+            sharp = tall & ~(top - near < _HORN_SHARPNESS * (near - ring(2 * radius))) & ~found[row, column]
             for i, j in zip(row[sharp], column[sharp]):
                 found[max(i - radius + 1, 0) : i + radius, max(j - radius + 1, 0) : j + radius] = True
     return found
@@ -114,7 +119,7 @@ def _walled_off(z: Array, cell: float, wall: float) -> Mask:
     found, steepest = np.zeros(z.shape, bool), _largest_steps(z)
     if not (steepest > wall).any():
         return found
-    ground = _true_ground(z, steepest, cell, wall)
+    ground = _terrain_between_walls(z, steepest, cell, wall)
     patches, _ = ndimage.label(~ground & ~np.isnan(z), EIGHT_NEIGHBOURS)
     for number, spans in enumerate(ndimage.find_objects(patches), 1):
         box = tuple(slice(max(span.start - 1, 0), span.stop + 1) for span in spans)
@@ -132,7 +137,7 @@ def _walled_off(z: Array, cell: float, wall: float) -> Mask:
     return found
 
 
-def _true_ground(z: Array, steepest: Array, cell: float, wall: float) -> Mask:
+def _terrain_between_walls(z: Array, steepest: Array, cell: float, wall: float) -> Mask:
     """The regions between walls that are terrain: uneven, unlike a fill value, and large or cut by the window."""
     lattice = np.zeros((2 * z.shape[0] - 1, 2 * z.shape[1] - 1), bool)
     lattice[::2, ::2] = ~np.isnan(z)
@@ -142,6 +147,6 @@ def _true_ground(z: Array, steepest: Array, cell: float, wall: float) -> Mask:
     uneven = np.bincount(regions[(steepest > 0) & (steepest <= wall)], minlength=count + 1)
     at_edge = np.zeros(count + 1, bool)
     at_edge[np.concatenate([regions[0], regions[-1], regions[:, 0], regions[:, -1]])] = True
-    mostly_uneven = uneven > np.bincount(regions.ravel(), minlength=count + 1) / 3
-    is_large = (uneven > uneven.max() / 4) | (mostly_uneven & (uneven * cell**2 > _PLATEAU))
-    return (is_large | (at_edge & mostly_uneven & (uneven >= 4)))[regions]
+    mostly_uneven = uneven > _UNEVEN_SHARE * np.bincount(regions.ravel(), minlength=count + 1)
+    is_large = (uneven > _PLATEAU_SHARE * uneven.max()) | (mostly_uneven & (uneven * cell**2 > _PLATEAU_AREA))
+    return (is_large | (at_edge & mostly_uneven & (uneven >= _UNEVEN_CELLS)))[regions]

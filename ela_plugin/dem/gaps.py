@@ -1,4 +1,7 @@
-"""Bridging a raster's gaps, and refusing those too large to bridge."""
+"""Bridging a raster's gaps, and refusing those too large to bridge.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -20,8 +23,9 @@ MAX_GAP_REACH = 150.0
 MAX_GAP_SHARE = 0.2
 #: A gap of more cells takes its nearest values, as a smooth fill would be slow.
 _LARGEST_SOLVE = 100_000
-#: Pits and spikes lower than this (m) are routine, if they move the glacier's foot and top by less than the others.
-_SLIGHT, _SLIGHT_AT_FOOT, _SLIGHT_AT_TOP = 150.0, 37.5, 75.0
+#: Pits and spikes are routine under this height (m), if they move the glacier's foot and top by under these (m).
+_SLIGHT_HEIGHT, _SLIGHT_AT_FOOT, _SLIGHT_AT_TOP = 150.0, 37.5, 75.0
+_SKIRT_CELLS = 3  # A flaw's skirt is taken out with it, so its gap may reach this much farther.
 
 
 def bridge(values: Array, wanted: Mask) -> Array:
@@ -67,16 +71,15 @@ def require_cover(window: Window, needed: BaseGeometry, monitor: Monitor = UNWAT
     inside = window.mask(needed)
     if not inside.any():
         inside = window.mask(needed.buffer(max(window.spacing)))
-    _check_seams(window, inside, monitor, name)
+    _warn_of_seams(window, inside, monitor, name)
     missing = gaps & inside
     if not missing.any():
         return window
     share = missing.sum() / inside.sum()
     reach = ndimage.distance_transform_edt(gaps, sampling=window.spacing)
-    held = np.full(window.shape, np.nan) if window.flaws is None else window.flaws
-    flawed = missing & ~np.isnan(held)
-    # A flaw's skirt is taken out with it, which widens the gap.
-    limit = max(MAX_GAP_REACH, 2 * max(window.spacing)) + 3 * max(window.spacing) * flawed.any()
+    flaw_heights = np.full(window.shape, np.nan) if window.flaws is None else window.flaws
+    flawed = missing & ~np.isnan(flaw_heights)
+    limit = max(MAX_GAP_REACH, 2 * max(window.spacing)) + _SKIRT_CELLS * max(window.spacing) * flawed.any()
     if share > MAX_GAP_SHARE or reach[missing].max() > limit:
         causes = "pits, spikes or voids smeared by resampling, " if flawed.any() else ""
         raise InputError(
@@ -86,7 +89,7 @@ def require_cover(window: Window, needed: BaseGeometry, monitor: Monitor = UNWAT
         )
     patches, _ = ndimage.label(gaps & (reach <= limit))
     bridged = bridge(window.values, np.isin(patches, patches[missing]))
-    if (flawed == missing).all() and _are_slight(held[inside], bridged[inside]):
+    if (flawed == missing).all() and _are_slight(flaw_heights[inside], bridged[inside]):
         monitor.note(f"{flawed.sum():,} cell(s) at small pits or spikes of the {name} were bridged.")
     elif flawed.any():
         monitor.warn(
@@ -99,14 +102,16 @@ def require_cover(window: Window, needed: BaseGeometry, monitor: Monitor = UNWAT
     return window.with_values(bridged)
 
 
-def _are_slight(held: Array, bridged: Array) -> bool:
+def _are_slight(flaw_heights: Array, bridged: Array) -> bool:
     """Whether it hardly matters if the flaws were real: they are low, and the glacier's range stays much the same."""
-    as_given = np.where(np.isnan(held), bridged, held)
+    as_given = np.where(np.isnan(flaw_heights), bridged, flaw_heights)
     foot, top = (abs(end(as_given) - end(bridged)) for end in (np.nanmin, np.nanmax))
-    return bool(np.nanmax(np.abs(held - bridged)) < _SLIGHT and foot < _SLIGHT_AT_FOOT and top < _SLIGHT_AT_TOP)
+    return bool(
+        np.nanmax(np.abs(flaw_heights - bridged)) < _SLIGHT_HEIGHT and foot < _SLIGHT_AT_FOOT and top < _SLIGHT_AT_TOP
+    )
 
 
-def _check_seams(window: Window, inside: Mask, monitor: Monitor, name: str) -> None:
+def _warn_of_seams(window: Window, inside: Mask, monitor: Monitor, name: str) -> None:
     if height := seam_height(window.values, inside):
         monitor.warn(
             f"A straight step of about {height:,.0f} m crosses the glacier along the {name}'s grid. Unless it is a "

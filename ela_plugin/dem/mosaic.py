@@ -25,7 +25,7 @@ from .raster import Raster
 
 #: About 9,500 km square at 30 m. Beyond it, the file's index of tiles alone is unwieldy.
 MAX_CELLS = 100_000_000_000
-_SHEET = 2 * TILE
+_SHEET_CELLS = 2 * TILE  # The side of the square sheets that are written one at a time.
 
 Background = Callable[[Block], Array]
 
@@ -72,8 +72,12 @@ class Mosaic:
                     self._scratch.write(patch.values[inside.within(place)].astype(np.float32).tobytes())
 
     def write(self, path: str, monitor: Monitor = UNWATCHED, tags: Mapping[str, str] | None = None) -> None:
-        """A GeoTIFF, in metres, with the DEM's credit unless ``tags`` have their own."""
-        extent = _around([block for block, _ in self._stored]) if self._crop and self._stored else self._dem.info.block
+        """Write a GeoTIFF, in metres, with the DEM's credit unless ``tags`` have their own."""
+        extent = (
+            _bounding_block([block for block, _ in self._stored])
+            if self._crop and self._stored
+            else self._dem.info.block
+        )
         _require_size(extent, "Split the glaciers into regions.")
         transform = starting_at(self._dem.info.transform, extent.row, extent.column)
         tags = {**tags_for(None, self._dem.credit), **(tags or {})}
@@ -89,16 +93,17 @@ class Mosaic:
             raise CancelledError
 
     def _sheets(self, extent: Block, monitor: Monitor) -> Iterator[tuple[Block, Array]]:
+        """Each sheet of ``extent`` that has data, with its values: the patches over the background."""
         touching = defaultdict(list)
         for block, offset in self._stored:
-            for corner in _corners(block, extent):
+            for corner in _sheets_touched(block, extent):
                 touching[corner].append((block, offset))
         filled = [] if not self._background else [extent] if self.background_in is None else self.background_in
         inside = filter(None, (block.overlap(extent) for block in filled))
-        corners = sorted({*touching, *(corner for block in inside for corner in _corners(block, extent))})
+        corners = sorted({*touching, *(corner for block in inside for corner in _sheets_touched(block, extent))})
         for number, (row, column) in enumerate(corners):
             monitor.check(number / len(corners))
-            rows, columns = min(_SHEET, extent.rows - row), min(_SHEET, extent.columns - column)
+            rows, columns = min(_SHEET_CELLS, extent.rows - row), min(_SHEET_CELLS, extent.columns - column)
             sheet = Block(extent.row + row, extent.column + column, rows, columns)
             values = np.full((rows, columns), np.nan)
             for block, offset in touching.get((row, column), ()):
@@ -111,6 +116,7 @@ class Mosaic:
                 yield Block(row, column, rows, columns), values
 
     def _paste(self, block: Block, offset: int, sheet: Block, values: Array) -> None:
+        """Lay the patch that is stored at ``offset`` onto the ``values`` of a sheet."""
         shared = block.overlap(sheet) or block
         rows, columns = shared.within(block)
         with self._lock:
@@ -142,13 +148,15 @@ def write_patches(
         mosaic.write(str(path), tags=tags)
 
 
-def _corners(block: Block, extent: Block) -> list[tuple[int, int]]:
+def _sheets_touched(block: Block, extent: Block) -> list[tuple[int, int]]:
     """The first cell, counted within ``extent``, of each sheet that ``block`` touches."""
-    rows, columns = (range(span.start // _SHEET * _SHEET, span.stop, _SHEET) for span in block.within(extent))
+    rows, columns = (
+        range(span.start // _SHEET_CELLS * _SHEET_CELLS, span.stop, _SHEET_CELLS) for span in block.within(extent)
+    )
     return [(row, column) for row in rows for column in columns]
 
 
-def _around(blocks: list[Block]) -> Block:
+def _bounding_block(blocks: list[Block]) -> Block:
     row, column = min(each.row for each in blocks), min(each.column for each in blocks)
     rows = max(each.row + each.rows for each in blocks) - row
     return Block(row, column, rows, max(each.column + each.columns for each in blocks) - column)

@@ -32,7 +32,7 @@ from .pictures import in_picture_range, picture_error, require_heights
 WORKING_CELLS = 4_000_000
 #: The most that is read where every cell is needed.
 MAX_WINDOW_CELLS = 100_000_000
-_OVERVIEW_SIDE = 5000
+_OVERVIEW_SIDE, _OVERVIEW_SAMPLES = 5000, 500  # Cells along a side that an overview spans, and reads.
 _NOT_ON_DISK = re.compile(r"://|(?:^|[/{\":])/vsi(?!zip/|tar/|gzip/)\w+[/?]|^(?:PG|MEM):")
 
 
@@ -50,8 +50,8 @@ class Raster:
     band: int = 1
     metres: float = 1.0
     extra_nodata: tuple[tuple[float, float], ...] = ()
-    #: Whether the user chose the vertical unit, and so vouches that the values are heights.
-    vouched: bool = False
+    #: Whether the values are known to be heights, and no picture, as when the user chose their unit.
+    surely_heights: bool = False
     #: What is taken off heights that are above the ellipsoid.
     sea_level: SeaLevel | None = None
 
@@ -85,13 +85,13 @@ class Raster:
         if tuple(info.transform) == NO_TRANSFORM:
             raise InputError(f"The {name} is not georeferenced. Give it an origin and a cell size.")
         own_crs, info = info.crs, replace(info, crs=crs or info.crs)
-        vouched = z_unit != VerticalUnit.DECLARED
-        _require_kind(info, quantity, name, vouched)
+        surely_heights = z_unit != VerticalUnit.DECLARED
+        _require_kind(info, quantity, name, surely_heights)
         metres = metres_per_unit(info, quantity, z_unit, name, monitor)
         is_height = quantity is Quantity.ELEVATION
         sea_level = find_sea_level(info.crs, own_crs, info.transform, name, monitor) if is_height else None
         info = replace(info, crs=without_heights(info.crs)) if sea_level else info
-        return cls(path, name, info, quantity, band, metres, extra_nodata, vouched, sea_level)
+        return cls(path, name, info, quantity, band, metres, extra_nodata, surely_heights, sea_level)
 
     def __getstate__(self) -> dict[str, object]:
         """What goes to a worker process, which has none of QGIS's files in memory, its proxy or its credentials."""
@@ -146,7 +146,7 @@ class Raster:
             monitor.note(f"The {self.name} was thinned to cells of {window.cell:g} m.")
         if self.quantity is not Quantity.ELEVATION:
             return window
-        if not self.vouched and in_picture_range(window.values):
+        if not self.surely_heights and in_picture_range(window.values):
             require_heights(self.name, window.values, self._overview)
         flaws = find_flaws(window.values, max(window.spacing))
         if not flaws.any():
@@ -160,7 +160,7 @@ class Raster:
         """The raster, or the middle of a vast one, thinned."""
         rows, columns = min(self.info.rows, _OVERVIEW_SIDE), min(self.info.columns, _OVERVIEW_SIDE)
         block = Block((self.info.rows - rows) // 2, (self.info.columns - columns) // 2, rows, columns)
-        return self.read_block(block, max(min(rows, columns) // 500, 1))
+        return self.read_block(block, max(min(rows, columns) // _OVERVIEW_SAMPLES, 1))
 
     def read_block(self, block: Block, step: int = 1) -> Array:
         """Every ``step``-th cell of ``block``, cleaned and scaled as by ``read``."""
@@ -177,13 +177,13 @@ class Raster:
         return mask_implausible(values, self.quantity, self.name)
 
     def places_of(self, block: Block) -> list[Block]:
-        """``block``, after the same ground a turn of the globe to either side if the CRS wraps round."""
+        """``block``, and before it the same ground a turn of the globe to either side if the CRS wraps round."""
         turn = round(wrap_period(self.info.crs) / abs(self.info.transform[1] or np.inf))
         shifts = sorted({0, turn, -turn}, key=abs, reverse=True)
         return [replace(block, column=block.column + shift) for shift in shifts]
 
     def whole(self, frame: LocalFrame) -> Window:
-        """The file's georeference, shifted by a turn of the globe if that brings it to the frame."""
+        """An empty window over the whole file, shifted by a turn of the globe if that brings it to the frame."""
         info = self.info
         x0, a, b, y0, c, d = info.transform
         if period := wrap_period(info.crs):
@@ -192,6 +192,7 @@ class Raster:
         return Window(np.empty((0, 0)), frame, info.crs, (x0, a, b, y0, c, d), info.block)
 
     def _read_into(self, values: Array, block: Block, step: int) -> None:
+        """Fill ``values`` with every ``step``-th raw cell of ``block``, as far as the file reaches."""
         top, left = (max(0, -(start // step)) for start in (block.row, block.column))
         bottom = min(values.shape[0], (self.info.rows - block.row) // step)
         right = min(values.shape[1], (self.info.columns - block.column) // step)
@@ -209,14 +210,14 @@ def _cause(error: OSError, path: str) -> str:
     return without_secrets(str(error.__cause__ or error).replace(path, file_name(path)))
 
 
-def _require_kind(info: RasterInfo, quantity: Quantity, name: str, vouched: bool) -> None:
+def _require_kind(info: RasterInfo, quantity: Quantity, name: str, surely_heights: bool) -> None:
     """Refuse a file that says it holds something else."""
     content = content_of(info.tags)
     if info.is_colour and info.is_byte:
         raise picture_error(name, "its bands are colours", may_be_heights=False)
     if quantity is Quantity.ELEVATION and content is Content.THICKNESS:
         raise InputError(f"The {name} is tagged as ice thickness, not as elevations. Are two rasters swapped?")
-    if quantity is Quantity.ELEVATION and info.is_byte and (info.scale, info.offset) == (1, 0) and not vouched:
+    if quantity is Quantity.ELEVATION and info.is_byte and (info.scale, info.offset) == (1, 0) and not surely_heights:
         raise picture_error(name, "its cells can only hold 0 to 255")
     if quantity is Quantity.THICKNESS and content not in (None, Content.THICKNESS):
         raise InputError(

@@ -16,17 +16,17 @@ from ..common.arrays import Array, Index, Mask
 #: A lower step (m) of one cell is let pass: rounding to the nearest cell moves the ground by half of it.
 HIGH_ROUNDING = 60.0
 #: Along a torn row, this share of the steps is so many times those of the rows beside it, and a metre more.
-_TORN, _STANDS_OUT = 0.5, 1.5
-#: That many rows on each side, as resampling to the nearest cell leaves a small tear every few rows.
-_STRIPES = 7
-#: A torn row stands out over this many cells, or right across a window of at least half as many.
-_LONG = 40
+_TORN_SHARE, _TORN_RATIO = 0.5, 1.5
+#: It is compared with so many rows on each side, as resampling to the nearest cell leaves a small tear every few rows.
+_STRIPE_ROWS = 7
+#: A torn row stands out over this many cells, or across a window of half as many, and in so many on the glacier.
+_TEAR_CELLS, _CELLS_ON_GLACIER = 40, 3
 #: A fitted shift of more than this (cells) is no rounding. It is fitted to at least so many cells.
-_ROUNDING, _FEWEST = 1.35, 8
-#: It counts from this height (m), and from this product of the height and the fit's F statistic.
-_LOWEST, _CERTAIN = 25.0, 30_000.0
+_LEAST_SHIFT, _FEWEST_CELLS = 1.35, 8
+#: A fitted tear counts from this height (m), and from this product of the height and the fit's F statistic.
+_LOWEST_TEAR, _HEIGHT_TIMES_F = 25.0, 30_000.0
 #: The rows that say how rough the ground is. A tear itself disturbs the row on each side.
-_BESIDE = np.array([-4, -3, -2, 2, 3, 4])
+_ROWS_BESIDE = np.array([-4, -3, -2, 2, 3, 4])
 #: A tear's height is this percentile of its steps, which rise and fall with the slope.
 _HEIGHT_PERCENTILE = 90
 #: A step's variance (m²) has this for the DEM's noise, and this share of the slope² for its change along the shift.
@@ -34,12 +34,13 @@ _NOISE, _SLOPE_CHANGE = 1.0, 0.04
 #: Added to the fit's sums: on a plane the slope alone cannot tell the shift's direction, nor an exact fit its error.
 _LEAST_SLOPES, _LEAST_MISFIT = 0.3, 0.5
 #: A tile's corner may lie anywhere, so its edge is followed from each side of the window.
-_WAYS = slice(None), slice(None, None, -1)
+_FROM_BOTH_SIDES = slice(None), slice(None, None, -1)
+_NEAR_BEST = 0.9  # A fit from either side counts from this share of its row's best F statistic.
 
 
 def tear_height(z: Array, glacier: Mask) -> float:
     """The height (m) of a tear along a row that crosses ``glacier``; 0 if there is none."""
-    if min(z.shape) < _FEWEST:
+    if min(z.shape) < _FEWEST_CELLS:
         return 0.0
     # The rise from row to row, beyond what the slope on either side accounts for.
     steps = -np.diff(z, 3, axis=0) / 2
@@ -50,19 +51,19 @@ def _tear_standing_out(steps: Array, glacier: Mask) -> float:
     """The height (m) of a tear whose steps far exceed those of the rows beside it; 0 if there is none."""
     if len(steps) < 9:
         return 0.0
-    padded = np.pad(steps, ((_STRIPES + 1, _STRIPES + 1), (0, 0)))
-    blocks = ndimage.maximum_filter1d(np.nan_to_num(padded), _STRIPES, axis=0)[_STRIPES // 2 :]
-    beside = np.maximum(blocks[: len(steps)], blocks[_STRIPES + 3 :][: len(steps)])
-    torn, cut = steps > _STANDS_OUT * beside + 1, glacier[:-3] & glacier[3:]
-    shortest = max(min(_LONG, steps.shape[1]), _LONG // 2)
-    for way in _WAYS:
+    padded = np.pad(steps, ((_STRIPE_ROWS + 1, _STRIPE_ROWS + 1), (0, 0)))
+    blocks = ndimage.maximum_filter1d(np.nan_to_num(padded), _STRIPE_ROWS, axis=0)[_STRIPE_ROWS // 2 :]
+    beside = np.maximum(blocks[: len(steps)], blocks[_STRIPE_ROWS + 3 :][: len(steps)])
+    torn, cut = steps > _TORN_RATIO * beside + 1, glacier[:-3] & glacier[3:]
+    shortest = max(min(_TEAR_CELLS, steps.shape[1]), _TEAR_CELLS // 2)
+    for way in _FROM_BOTH_SIDES:
         share = np.cumsum(torn[:, way], axis=1) / np.arange(1, steps.shape[1] + 1)
         share[:, : shortest - 1] = 0
-        for row in np.flatnonzero((share > _TORN).any(axis=1)):
-            arm = slice(np.flatnonzero(share[row] > _TORN)[-1] + 1)
+        for row in np.flatnonzero((share > _TORN_SHARE).any(axis=1)):
+            arm = slice(np.flatnonzero(share[row] > _TORN_SHARE)[-1] + 1)
             own = torn[row, way][arm]
             height = float(np.percentile(steps[row, way][arm][own], _HEIGHT_PERCENTILE))
-            if height > HIGH_ROUNDING and (own & cut[row, way][arm]).sum() >= 3:
+            if height > HIGH_ROUNDING and (own & cut[row, way][arm]).sum() >= _CELLS_ON_GLACIER:
                 return height
     return 0.0
 
@@ -73,21 +74,24 @@ def _tear_following_the_slope(z: Array, steps: Array, glacier: Mask) -> float:
     This finds the tears that are low or short, or that lie in rough ground.
     """
     cut = glacier[:-3] | glacier[1:-2] | glacier[2:-1] | glacier[3:]
-    suspect = cut.any(axis=1) & (np.abs(steps) > _LOWEST).any(axis=1)
+    suspect = cut.any(axis=1) & (np.abs(steps) > _LOWEST_TEAR).any(axis=1)
     rows = np.flatnonzero(ndimage.maximum_filter1d(suspect, 5))
     if not rows.size:
         return 0.0
     terms = _regression_terms(z, steps, rows)
-    fits = [_best_shift(np.cumsum(terms[:, :, way], axis=2)) for way in _WAYS]
+    fits = [_best_shift(np.cumsum(terms[:, :, way], axis=2)) for way in _FROM_BOTH_SIDES]
     # The rows next to a tear fit too, less well and with a wrong shift.
     best = np.zeros(len(steps))
     best[rows] = np.maximum(fits[0][0], fits[1][0])
     is_peak = (best == ndimage.maximum_filter1d(best, 5))[rows]
-    for way, (statistic, shift, length) in zip(_WAYS, fits):
-        for each in np.flatnonzero(is_peak & (shift > _ROUNDING) & (statistic > 0.9 * best[rows])):
+    for way, (statistic, shift, length) in zip(_FROM_BOTH_SIDES, fits):
+        for each in np.flatnonzero(is_peak & (shift > _LEAST_SHIFT) & (statistic > _NEAR_BEST * best[rows])):
             arm = np.abs(steps[rows[each], way][: length[each]])
             height = float(np.percentile(arm[~np.isnan(arm)], _HEIGHT_PERCENTILE))
-            if height > max(_LOWEST, _CERTAIN / statistic[each]) and cut[rows[each], way][: length[each]].any():
+            if (
+                height > max(_LOWEST_TEAR, _HEIGHT_TIMES_F / statistic[each])
+                and cut[rows[each], way][: length[each]].any()
+            ):
                 return height
     return 0.0
 
@@ -98,7 +102,7 @@ def _regression_terms(z: Array, steps: Array, rows: Index) -> Array:
     across = np.gradient(z[rows + 1] + z[rows + 2], axis=1) / 2
     known = np.isfinite(down + across)
     x, y, step = (np.where(known, each, 0) for each in (across, down, steps[rows]))
-    beside = np.pad(steps**2, ((4, 4), (0, 0)), constant_values=np.nan)[rows + 4 + _BESIDE[:, None]]
+    beside = np.pad(steps**2, ((4, 4), (0, 0)), constant_values=np.nan)[rows + 4 + _ROWS_BESIDE[:, None]]
     squares, count = (ndimage.uniform_filter1d(np.nansum(each, axis=0), 5) for each in (beside, 1.0 * (beside >= 0)))
     weight = known / (_NOISE + np.maximum(squares, 0) / np.maximum(count, 0.1) + _SLOPE_CHANGE * (x**2 + y**2))
     return np.array([*(weight * a * b for a, b in ((x, x), (x, y), (y, y), (x, step), (y, step), (step, step))), known])
@@ -110,6 +114,8 @@ def _best_shift(sums: Array) -> tuple[Array, Array, Index]:
     xx, yy = xx + _LEAST_SLOPES, yy + _LEAST_SLOPES
     dx, dy = np.array([yy * xs - xy * ys, xx * ys - xy * xs]) / (xx * yy - xy**2)
     explained = dx * xs + dy * ys
-    statistic = np.where(count >= _FEWEST, explained / ((ss - explained) / np.maximum(count, 1) + _LEAST_MISFIT), 0)
+    statistic = np.where(
+        count >= _FEWEST_CELLS, explained / ((ss - explained) / np.maximum(count, 1) + _LEAST_MISFIT), 0
+    )
     best = np.arange(len(statistic)), statistic.argmax(axis=1)
     return statistic[best], np.hypot(dx[best], dy[best]), best[1] + 1

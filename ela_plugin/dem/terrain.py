@@ -1,4 +1,7 @@
-"""A glacier's terrain, ready to measure."""
+"""A glacier's terrain, ready to measure.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -21,8 +24,8 @@ from .water import check_toe
 MIN_CELLS = 4
 #: Less ice than this (m) is taken for the blur of resampling.
 THINNEST_ICE = 1.0
-#: A raster of thickness is below this share of its greatest value along three quarters of the margin.
-_THIN_MARGIN = 0.25
+#: A raster of thickness is below this share of its greatest value at this percentile of the margin.
+_THIN_MARGIN, _MARGIN_PERCENTILE = 0.25, 75
 #: Its least value is below this (m).
 _THINNEST_EDGE = 50.0
 
@@ -47,13 +50,13 @@ def check_is_elevation(dem: Raster, terrain: Cells, outline: BaseGeometry, monit
 
     A raster of thickness, given by mistake, falls to nothing all round the glacier. A glacier's head does not.
     """
-    if dem.vouched or dem.content or not outline.area:
+    if dem.surely_heights or dem.content or not outline.area:
         return
     if not -THINNEST_ICE < np.fmin.reduce(terrain.values, None) < _THINNEST_EDGE:
         return
     inside = terrain.mask(outline) & ~np.isnan(terrain.values)
     margin = terrain.values[inside & ~ndimage.binary_erosion(inside)]
-    if margin.size and np.percentile(margin, 75) < _THIN_MARGIN * terrain.values[inside].max():
+    if margin.size and np.percentile(margin, _MARGIN_PERCENTILE) < _THIN_MARGIN * terrain.values[inside].max():
         monitor.warn(
             f"The {dem.name} falls to nearly 0 all round the glacier, as a raster of ice thickness does. Give one of "
             f"elevations. If this is an ice cap by the sea, choose its unit in {DemOptions.called('z_unit')}."

@@ -21,16 +21,17 @@ from .terrain import MIN_CELLS, THINNEST_ICE
 ICE_WEIGHT = 917 * 9.8
 #: At this scale (m), a bed's curvature is −1 times the thickness's, and a surface's about 0 times.
 _IMPRINT_SCALE = 75.0
-#: A bed has a slope and a correlation below these, over at least this much ice (m², cells): less varies too much.
+#: A bed's ``thickness_imprint`` is below these, over at least this much ice (m², cells): less varies too much.
 _IMPRINT, _IMPRINT_AREA, _IMPRINT_CELLS = (-0.7, -0.5), 500_000.0, 30
 #: The median driving stress (Pa) of a glacier, cell by cell, stays below this. Real ones reach 250 kPa.
 _MOST_STRESS = 350_000.0
-#: No glacier is thicker, over fewer than five cells, than this (m, and cells) beyond the ice round them.
-_NEEDLE = (200.0, 6.0)
+#: Ice is a spike if it exceeds that round it by this (m) and by so many cell sizes, over fewer cells than the last.
+_SPIKE_HEIGHT, _SPIKE_STEEPNESS, _SPIKE_CELLS = 200.0, 6.0, 5
 #: Taking off a thickness leaves at least this share of the relief under the ice; taking off elevations leaves less.
 _RELIEF_LEFT = 0.5
 #: The note for a thickness raster that is given with a DEM tagged as a bed.
 ALREADY_A_BED = "The DEM is tagged as a bed, so today's ice is off already and the thickness raster was not used."
+_LEAST_CURVATURE = 0.1  # m; smoother ice leaves no imprint.
 
 
 def remove_ice(terrain: Grid, thickness: Raster, frame: LocalFrame, monitor: Monitor = UNWATCHED) -> Grid:
@@ -46,15 +47,15 @@ def check_ice_fits_terrain(terrain: Grid | Window, ice: Array, monitor: Monitor)
     iced = (ice > THINNEST_ICE) & ~np.isnan(terrain.values)
     if iced.sum() < MIN_CELLS or min(ice.shape) < 2:
         return
-    needle = float((ice - ndimage.grey_opening(ice, 5))[iced].max())
+    spike = float((ice - ndimage.grey_opening(ice, _SPIKE_CELLS))[iced].max())
     if _median_stress(terrain, ice, iced) > _MOST_STRESS:
         monitor.warn(
             f"The thickness raster (median {np.median(ice[iced]):,.0f} m) is too thick for ice on such slopes. "
             "Check that it holds ice thickness, in metres."
         )
-    elif needle > max(_NEEDLE[0], _NEEDLE[1] * terrain.cell):
+    elif spike > max(_SPIKE_HEIGHT, _SPIKE_STEEPNESS * terrain.cell):
         monitor.warn(
-            f"The thickness raster has spikes of up to {needle:,.0f} m, which become pits in the bed. Remove them; "
+            f"The thickness raster has spikes of up to {spike:,.0f} m, which become pits in the bed. Remove them; "
             "if they are a smeared fill value, declare it as nodata before you resample."
         )
     if shows_bed(terrain, ice):
@@ -65,7 +66,7 @@ def check_ice_fits_terrain(terrain: Grid | Window, ice: Array, monitor: Monitor)
 
 
 def _median_stress(terrain: Grid | Window, ice: Array, iced: Mask) -> float:
-    """The driving stress (Pa), if ``terrain`` is the ice surface."""
+    """The median driving stress (Pa) on the ``iced`` cells, if ``terrain`` is the ice surface."""
     slope = np.hypot(*np.gradient(terrain.values, terrain.cell))[iced]
     return float(np.median(np.nan_to_num(ICE_WEIGHT * ice[iced] * slope / np.hypot(1, slope))))
 
@@ -87,9 +88,8 @@ def thickness_imprint(terrain: Grid | Window, ice: Array) -> tuple[float, float]
         for each in (ice, terrain.values)
     )  # fmt: skip
     thick, ground = thick[~np.isnan(ground)], ground[~np.isnan(ground)]
-    if thick.size < max(_IMPRINT_CELLS, _IMPRINT_AREA / terrain.cell**2) or not (
-        np.abs(thick).mean() > 0.1 and ground.any()
-    ):
+    fewest = max(_IMPRINT_CELLS, _IMPRINT_AREA / terrain.cell**2)
+    if thick.size < fewest or not (np.abs(thick).mean() > _LEAST_CURVATURE and ground.any()):
         return 0.0, 0.0
     return float(thick @ ground / (thick @ thick)), float(thick @ ground / np.sqrt((thick @ thick) * (ground @ ground)))
 

@@ -57,11 +57,11 @@ class RemoteRaster:
             raise self._unreadable()
 
     def read(self, block: Block) -> Array:
-        """Heights (m), NaN in voids. A damaged header decodes to no terrain, which may show only in whole blocks."""
+        """The heights (m) in ``block``, NaN in voids. Whole blocks are checked, as damage may show only there."""
         (width,), (height,) = self._tags[_BLOCK_WIDTH], self._tags[_BLOCK_HEIGHT]
         whole = block.aligned(height, width).overlap(self.info.block) or block
         for spans in self._rows_of_blocks(whole, height, width):
-            self._hold(spans)
+            self._fetch_blocks(spans)
         try:
             with np.errstate(invalid="ignore"):
                 heights = backend().read(str(self._copy), 1, whole, (whole.rows, whole.columns))
@@ -73,6 +73,7 @@ class RemoteRaster:
         return heights[block.within(whole)]
 
     def _rows_of_blocks(self, block: Block, height: int, width: int) -> Iterator[_Spans]:
+        """For each row of the file's blocks under ``block``, their offsets and sizes."""
         across = -(-self.info.columns // width)
         first, last = block.column // width, (block.column + block.columns - 1) // width
         for row in range(block.row // height, (block.row + block.rows - 1) // height + 1):
@@ -82,8 +83,8 @@ class RemoteRaster:
                 raise self._unreadable()
             yield list(zip(offsets, sizes))
 
-    def _hold(self, spans: _Spans) -> None:
-        """Put these blocks into the copy. Those of a row lie together, so one request serves them."""
+    def _fetch_blocks(self, spans: _Spans) -> None:
+        """Fetch these blocks into the copy. Those of a row lie together, so one request serves them."""
         start, end = min(offset for offset, _ in spans), max(offset + size for offset, size in spans)
         ask = partial(fetch, self._client, self._url, self._monitor, start, end)
         if self._tags[_COMPRESSION][0] not in _DEFLATE:

@@ -59,7 +59,7 @@ class Tiles:
         self._used: set[int] = set()
 
     def open(self, square: Square) -> RemoteRaster | None:
-        """None for the open sea."""
+        """The tile of a square degree; None for the open sea."""
         if square not in self._opened:
             self._opened[square] = self._finest(square)
         return self._opened[square]
@@ -76,6 +76,7 @@ class Tiles:
         )
 
     def _finest(self, square: Square) -> RemoteRaster | None:
+        """The 30 m tile, else the 90 m one; None if neither bucket lists one."""
         for metres, bucket in self._buckets.items():
             name = square.tile_name(metres)
             try:
@@ -97,6 +98,7 @@ class Tiles:
         return None
 
     def _listed(self, metres: int) -> set[str]:
+        """The names in a bucket's list of tiles."""
         if metres not in self._lists:
             _, content = fetch(self._client, f"{self._buckets[metres]}/tileList.txt", self._monitor)
             names = content.decode("ascii", "replace").split()

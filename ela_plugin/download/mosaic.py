@@ -33,7 +33,7 @@ _SHORE_CELLS, _SHORE_HEIGHT = 10, 50.0
 
 @dataclass(frozen=True, eq=False)
 class DownloadedDem:
-    """Metres above the EGM2008 geoid, on WGS 84 degrees. Across the antimeridian, longitudes run on beyond 180."""
+    """A DEM in metres above EGM2008, on WGS 84 degrees. Across the antimeridian, longitudes run on beyond 180."""
 
     values: Array32
     transform: Transform
@@ -44,7 +44,7 @@ class DownloadedDem:
         return float(np.nanmin(self.values)), float(np.nanmax(self.values))
 
     def write(self, path: str | PathLike[str], monitor: Monitor = UNWATCHED) -> None:
-        """A GeoTIFF, with the licence's credit in its metadata."""
+        """Write a GeoTIFF, with the licence's credit in its metadata."""
         rows, columns = self.values.shape
 
         def strip(row: int) -> tuple[Block, Array]:
@@ -85,7 +85,7 @@ def download_mosaic(bounds: Bounds, crs: str, address: str, client: Client, moni
 
 
 def _in_degrees(bounds: Bounds, crs: str) -> Bounds:
-    """West lies from −180 to 180, and east beyond it, however far round the globe that is."""
+    """``bounds`` in degrees. West lies from −180 to 180, and east beyond it, however far round the globe that is."""
     left, bottom, right, top = bounds
     if right < left:
         right += wrap_period(crs)
@@ -100,6 +100,7 @@ def _in_degrees(bounds: Bounds, crs: str) -> Bounds:
 
 
 def _squares_within_limits(west: float, south: float, east: float, north: float) -> list[Square]:
+    """The square degrees that an extent touches. Too large an extent is refused."""
     km2 = (EARTH_RADIUS / 1000) ** 2 * math.radians(east - west) * np.ptp(np.sin(np.radians([south, north])))
     rows, columns = (
         range(math.floor(low + _ROUNDING), math.ceil(high - _ROUNDING)) for low, high in ((south, north), (west, east))
@@ -114,7 +115,7 @@ def _squares_within_limits(west: float, south: float, east: float, north: float)
 
 
 def _centres(first: float, last: float, origin: float, step: float) -> Array:
-    """Of the cells from ``first`` to ``last``, on the axis whose edges are ``step`` apart from ``origin``."""
+    """The centres of the cells from ``first`` to ``last``, whose edges are ``step`` apart from ``origin``."""
     start = math.floor((first - origin) / step + _ROUNDING)
     return origin + step * (np.arange(start, max(math.ceil((last - origin) / step - _ROUNDING), start + 1)) + 0.5)
 
@@ -158,7 +159,10 @@ def _blend(z: Array, rows: Index, share: Array) -> Array:
 
 
 def _check_shore(values: Array32, sea: Mask) -> None:
-    """A mirror may list only the tiles that it has, and the 30 m bucket lacks some countries."""
+    """Refuse high ground beside a missing tile, which is then no sea.
+
+    A mirror may list only the tiles that it has, and the 30 m bucket lacks some countries.
+    """
     high = values[ndimage.maximum_filter(sea, 3)] > _SHORE_HEIGHT
     if high.sum() > _SHORE_CELLS:
         raise InputError(

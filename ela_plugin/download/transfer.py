@@ -73,7 +73,7 @@ class _NoRedirects(HTTPRedirectHandler):
 
 
 def python_client(url: str, byte_range: str) -> Reply:
-    """Through the proxy that the environment or the system names."""
+    """The reply to one request, through the proxy that the environment or the system names."""
     watch, body = StallWatch(), bytearray()
     try:
         request = Request(url, headers={"Range": byte_range})

@@ -59,7 +59,7 @@ class Partition:
     crossings: tuple[Crossing, ...]
 
     def relabelled(self, labels: Sequence[int]) -> Partition:
-        """Bins in the order of their ``labels``; those that share one are joined."""
+        """The partition with its bins in the order of their ``labels``; those that share one are joined."""
         kept, number = np.unique(labels, return_inverse=True)
         bins = [unary_union([self.bins[old] for old in np.flatnonzero(number == new)]) for new in range(len(kept))]
         moved = (Crossing(c.name, c.spans, int(number[c.left]), int(number[c.right])) for c in self.crossings)
@@ -73,7 +73,7 @@ class Partition:
         return self.relabelled(labels.tolist())
 
     def without_small_bins(self, smallest: float, monitor: Monitor) -> Partition:
-        """Each bin under ``smallest`` (m²) joins the neighbour with which it shares the most gate."""
+        """The partition once each bin under ``smallest`` (m²) has joined the neighbour with most gate in common."""
         labels, areas = np.arange(len(self.bins)), np.array([each.area for each in self.bins])
         sides = np.array([(each.left, each.right) for each in self.crossings], int).reshape(-1, 2)
         lengths = np.array([each.length for each in self.crossings])
@@ -133,6 +133,7 @@ def _points_either_side(span: LineString) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _grouped(crossings: Iterable[Crossing]) -> tuple[Crossing, ...]:
+    """``crossings`` with those of one gate between the same two bins joined, and the lower bin on the left."""
     spans: dict[tuple[int, int, str], list[LineString]] = defaultdict(list)
     for crossing in crossings:
         if crossing.left != crossing.right:

@@ -1,4 +1,7 @@
-"""Gates as people draw them, made to span the ice."""
+"""Gates as people draw them, made to span the ice.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +21,11 @@ from .bins import TOUCH, Gate, Partition, cut, with_overshoot
 
 MAX_GATES = 500
 #: Gates that share more than this length (m) would count the same ice twice.
-_OVERLAP = 5.0
+_LONGEST_OVERLAP = 5.0
 #: A line that is extended by less (m) was meant to end on the margin.
-_SLIP = 25.0
+_SLIGHT_EXTENSION = 25.0
+_ALONGSIDE, _COPY_SHARE = 5 * TOUCH, 0.99  # A gate this near (m) another for this share of its length is a copy.
+_HEADING_SHARE = 0.2  # So much of a line gives its direction, so that a slip of the mouse does not steer it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +49,10 @@ def cut_at_drawn_gates(outline: BaseGeometry, drawn: Sequence[DrawnGate], monito
     if not gates:
         raise InputError("No gate crosses this glacier. Draw some, or leave GATES empty to have them placed.")
     partition = cut(outline, _split_where_they_meet(gates, monitor), monitor)
-    if idle := _idle_gates(gates, partition):
+    if idle := _gates_dividing_nothing(gates, partition):
         gates = _past_nunataks(gates, idle, outline, monitor)
         partition = cut(outline, _split_where_they_meet(gates, monitor), monitor)
-    if idle := _idle_gates(gates, partition):
+    if idle := _gates_dividing_nothing(gates, partition):
         raise InputError(
             f"Gate {idle[0]} does not cut the glacier in two: ice passes round its end, or it runs along the margin. "
             "Draw it across all the ice, or remove it."
@@ -55,18 +60,21 @@ def cut_at_drawn_gates(outline: BaseGeometry, drawn: Sequence[DrawnGate], monito
     return partition
 
 
-def _idle_gates(gates: Sequence[Gate], partition: Partition) -> list[str]:
+def _gates_dividing_nothing(gates: Sequence[Gate], partition: Partition) -> list[str]:
     """The names of the gates that separate no two bins."""
     working = {crossing.name for crossing in partition.crossings}
     return [gate.name for gate in gates if gate.name not in working]
 
 
 def _without_copies(gates: Sequence[DrawnGate], outline: BaseGeometry, monitor: Monitor) -> list[DrawnGate]:
+    """``gates`` without those that repeat an earlier one."""
     kept: list[DrawnGate] = []
     for gate in gates:
         monitor.check()
         inside = gate.line.intersection(outline)
-        original = next((each for each in kept if _shared_length(inside, each.line) > 0.99 * inside.length), None)
+        original = next(
+            (each for each in kept if _shared_length(inside, each.line) > _COPY_SHARE * inside.length), None
+        )
         if original:
             monitor.warn(f"Gate {gate.name} repeats gate {original.name} and was left out.")
         else:
@@ -75,10 +83,11 @@ def _without_copies(gates: Sequence[DrawnGate], outline: BaseGeometry, monitor: 
 
 
 def _shared_length(line: BaseGeometry, other: BaseGeometry) -> float:
-    return line.intersection(other.buffer(5 * TOUCH)).length if line.distance(other) < 5 * TOUCH else 0.0
+    return line.intersection(other.buffer(_ALONGSIDE)).length if line.distance(other) < _ALONGSIDE else 0.0
 
 
 def _spanning_the_ice(gate: DrawnGate, outline: BaseGeometry, others: Sequence[BaseGeometry], monitor: Monitor) -> Gate:
+    """A drawn gate as spans on the ice, each extended to the margin or to another gate."""
     spans, added, pieces = [], 0.0, _pieces_on_ice(gate.line, outline)
     for piece in pieces:
         span = _extended(piece, outline, others)
@@ -91,7 +100,7 @@ def _spanning_the_ice(gate: DrawnGate, outline: BaseGeometry, others: Sequence[B
         tell = monitor.note if spans else monitor.warn
         tell(f"The tip of gate {gate.name} reaches into ice that it does not cross, and was ignored.")
     if added >= 1:
-        tell = monitor.warn if added > _SLIP else monitor.note
+        tell = monitor.warn if added > _SLIGHT_EXTENSION else monitor.note
         tell(f"Gate {gate.name} did not span the ice and was extended by {added:,.0f} m.")
     return Gate(gate.name, tuple(spans))
 
@@ -106,7 +115,7 @@ def _pieces_on_ice(line: BaseGeometry, outline: BaseGeometry) -> list[LineString
 
 
 def _extended(piece: LineString, ice: BaseGeometry, others: Sequence[BaseGeometry]) -> LineString:
-    """Each loose end carried straight on, to the edge of ``ice`` or to one of ``others``."""
+    """``piece`` with each loose end carried straight on, to the edge of ``ice`` or to one of ``others``."""
     if piece.is_closed:
         return piece
     xy, stops, reach = coordinates(piece), [ice.boundary, *others], ice.envelope.length
@@ -122,12 +131,13 @@ def _extended(piece: LineString, ice: BaseGeometry, others: Sequence[BaseGeometr
 
 
 def _heading(xy: Array) -> Array:
-    """Over the last fifth of the line, so that a slip of the mouse at its end does not steer it."""
-    step = xy[-1] - points_along(xy, np.array([0.8 * LineString(xy).length]))[0]
+    """The unit vector in which a line ends."""
+    step = xy[-1] - points_along(xy, np.array([(1 - _HEADING_SHARE) * LineString(xy).length]))[0]
     return step / np.hypot(*step)
 
 
 def _past_nunataks(gates: Sequence[Gate], idle: Sequence[str], outline: BaseGeometry, monitor: Monitor) -> list[Gate]:
+    """``gates``, with the ``idle`` ones carried on across nunataks to the outer margin."""
     solid = unary_union([Polygon(part.exterior) for part in parts(outline)])
     mended = list(gates)
     for number, gate in enumerate(gates):
@@ -153,7 +163,7 @@ def _split_where_they_meet(gates: Sequence[Gate], monitor: Monitor) -> list[Gate
         for other_name, other, longer in spans:
             if other is span:
                 continue
-            if _shared_length(span, other) > _OVERLAP:
+            if _shared_length(span, other) > _LONGEST_OVERLAP:
                 raise InputError(f"Gates {name} and {other_name} run along one another. Remove or move one.")
             cuts.update(span.project(point) for point in parts(span.intersection(longer), "Point"))
         ends = sorted(cuts)

@@ -57,7 +57,7 @@ class MeasuredPoints:
         unit: str,
         monitor: Monitor = UNWATCHED,
     ) -> MeasuredPoints:
-        """Rows without a point or a value are skipped. A value outside ``limits`` is a wrong unit or a fill."""
+        """The points that have a value. One outside ``limits`` is refused as a wrong unit or a fill."""
         rows, skipped = [], 0
         for geometry, value in zip(layer.geometries, values):
             monitor.check()

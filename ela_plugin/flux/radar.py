@@ -16,7 +16,7 @@ from .bins import TOUCH
 from .points import PointValues
 
 #: Soundings are placed along a gate to within this (m).
-_STEP = 1.0
+_PLACING_STEP = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ def thickness_from_soundings(
     segment count as their median. A shape-preserving cubic joins them to one another and to zero at the margins;
     straight lines would cut the corners of a U-shaped bed.
     """
-    path = densify(coordinates(span), _STEP)
+    path = densify(coordinates(span), _PLACING_STEP)
     apart, nearest = cKDTree(path).query(radar.xy, distance_upper_bound=reach)
     used = np.isfinite(apart) & (nearest > 0) & (nearest < len(path) - 1)
     if not used.any():

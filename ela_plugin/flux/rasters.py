@@ -1,4 +1,7 @@
-"""Thickness and elevation change over one glacier, with their gaps bridged from the ice around them."""
+"""Thickness and elevation change over one glacier, with their gaps bridged from the ice around them.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""What the user should be told about a result."""
+"""What the user should be told about a result.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +21,7 @@ from .sections import GateSection, IceUnderGates, interpolated_share
 _STEEPEST_GRADIENT = 0.03
 #: Two ELAs nearer than this (m) agree, however small their errors.
 _LEAST_MISFIT = 50.0
+_ERRORS = 2  # So many standard errors are more than chance.
 
 
 def review_gaps(gates: Sequence[GateSection], dhdt_gaps: Array, ice: IceUnderGates, monitor: Monitor) -> None:
@@ -52,9 +56,9 @@ def review_fits(
             f"The gradient is far steeper than on most glaciers. Check {FluxOptions.called('velocity_unit')} and "
             f"{FluxOptions.called('dhdt_years')}."
         )
-    if line.gradient < 2 * np.fmax(line.gradient_sd, line.gradient_se):
+    if line.gradient < _ERRORS * np.fmax(line.gradient_sd, line.gradient_se):
         monitor.warn("The gradient is less than twice its error, so the ELA is less certain than ela_sd says.")
-    elif line.ela_se > 2 * line.ela_sd:
+    elif line.ela_se > _ERRORS * line.ela_sd:
         monitor.warn("The bins scatter more than the errors of the inputs explain. Quote ela_se, not ela_sd.")
     if not elevations.min() <= line.ela <= elevations.max():
         monitor.warn("The line's ELA lies beyond the glacier's elevations and is extrapolated.")
@@ -72,7 +76,7 @@ def _review_crossing(line: BalanceLine, curve: RisingCurve, monitor: Monitor) ->
             "the straight line alone. More gates near its end may find the crossing."
         )
         return
-    if abs(line.ela - curve.ela) > max(2 * line.ela_sd, _LEAST_MISFIT):
+    if abs(line.ela - curve.ela) > max(_ERRORS * line.ela_sd, _LEAST_MISFIT):
         monitor.warn(
             f"The balance profile is bent, and one straight line misfits it: the balances cross zero at "
             f"{curve.ela:.0f} m, the line at {line.ela:.0f} m. Quote 'ela_zero', not 'ela'."

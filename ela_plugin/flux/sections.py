@@ -1,4 +1,7 @@
-"""Velocity and thickness across a gate, and the ice that passes through it."""
+"""Velocity and thickness across a gate, and the ice that passes through it.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -69,6 +72,7 @@ class GateSection:
         return np.concatenate([getattr(section, name) for section in self.sections])
 
     def mean(self, name: str) -> float:
+        """The mean of an attribute of the sections, weighted by width."""
         return float(np.average(self.joined(name), weights=self.joined("widths")))
 
     @property
@@ -117,6 +121,7 @@ class IceUnderGates:
         return gate
 
     def _section(self, span: LineString) -> SpanSection:
+        """One span's velocity (m/a), thickness and surface (m), segment by segment."""
         xy = coordinates(span)
         corners = chainage(xy)
         even = np.linspace(0, corners[-1], int(np.ceil(corners[-1] / self.options.segment_length)) + 1)
@@ -136,6 +141,7 @@ class IceUnderGates:
         )
 
     def _thickness(self, span: LineString, edges: Array, middles: Array) -> SpanThickness:
+        """The thickness (m) along a span: from soundings if they cover enough of it, else from the raster."""
         reach, none = self.options.radar_distance, np.empty((0, 2))
         profile = thickness_from_soundings(span, edges, self.radar, self.surface.outline, reach) if self.radar else None
         if self.thickness is None:

@@ -116,6 +116,7 @@ def solve_flux(
 def _cut_into_bins(
     glacier: Glacier, sources: Sources, surface: GateSurface, options: FluxOptions, monitor: Monitor
 ) -> Partition:
+    """The bins between the drawn gates, or else between automatic ones, without slivers."""
     if sources.gates is None:
         partition = cut_at_automatic_gates(surface, options, monitor)
     else:
@@ -155,7 +156,7 @@ def _usable_bins_and_gates(
 
 
 def _named_apart(gates: list[GateSection]) -> tuple[GateSection, ...]:
-    """A gate that lies between several pairs of bins becomes 4/1, 4/2 and so on."""
+    """``gates`` with unique names: one that lies between several pairs of bins becomes 4/1, 4/2 and so on."""
     counts, seen, named = Counter(gate.crossing.name for gate in gates), Counter[str](), []
     for gate in gates:
         name = gate.crossing.name
@@ -178,6 +179,7 @@ def _fit_weights(areas: Array, z: Array, gates: tuple[GateSection, ...], options
 
 
 def _zones(glacier: Glacier, sources: Sources, monitor: Monitor) -> list[Zone]:
+    """The user's zones of density and firn near the glacier, in its frame."""
     if sources.zones is None:
         return []
     near = [(values, collect(parts(shape, "Polygon"))) for values, shape in sources.zones.near(glacier)]

@@ -1,4 +1,7 @@
-"""The ice surface on a working grid: bin elevations, and the smooth slope that gates follow."""
+"""The ice surface on a working grid: bin elevations, and the smooth slope that gates follow.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +22,9 @@ from ..glaciers.glacier import Glacier
 from ..messages.monitor import Monitor
 
 #: Enough for the mean elevation of a bin.
-_CELLS_ON_ICE = 40_000
-#: Hummocks and crevasse fields are smoothed over this share of the square root of the area.
-_SMOOTHING = 0.02
+_CELLS_ON_ICE, _MOST_CELLS_ACROSS = 40_000, 1000
+#: Hummocks and crevasse fields are smoothed over this share of the √area, and the second is read round it.
+_SMOOTHING_SHARE, _RIM_SHARE = 0.02, 0.2
 _SLICES = 40  # Equal shares of area, by which a bin knows its elevations.
 
 
@@ -36,9 +39,11 @@ class GateSurface:
     def read(cls, dem: Raster, glacier: Glacier, monitor: Monitor) -> GateSurface:
         """A glacier's surface (m), on cells no finer than its bins need."""
         outline = glacier.require_outline()
-        margin = 0.2 * np.sqrt(outline.area)
+        margin = _RIM_SHARE * np.sqrt(outline.area)
         window = read_dem(dem, glacier.frame, outline, margin, monitor)
-        cell = max(window.cell, np.sqrt(outline.area / _CELLS_ON_ICE), np.sqrt(outline.envelope.area) / 1000)
+        cell = max(
+            window.cell, np.sqrt(outline.area / _CELLS_ON_ICE), np.sqrt(outline.envelope.area) / _MOST_CELLS_ACROSS
+        )
         return cls(window.to_grid(padded(outline.bounds, max(margin, 2 * cell)), cell), outline)
 
     @cached_property
@@ -47,8 +52,8 @@ class GateSurface:
 
     @cached_property
     def smooth(self) -> Grid:
-        """Smoothed from the ice alone and carried on past its margin, so the valley walls do not bend it."""
-        sigma = max(_SMOOTHING * np.sqrt(self.outline.area) / self.grid.cell, 1.0)
+        """The surface (m), smoothed from the ice alone and carried past its margin, so valley walls do not bend it."""
+        sigma = max(_SMOOTHING_SHARE * np.sqrt(self.outline.area) / self.grid.cell, 1.0)
         total, weight = (
             ndimage.gaussian_filter(each, sigma) for each in (self.cover * np.nan_to_num(self.grid.values), self.cover)
         )

@@ -1,4 +1,7 @@
-"""Surface velocity in the glacier's frame, from components that follow their own rasters' grids."""
+"""Surface velocity in the glacier's frame, from components that follow their own rasters' grids.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +21,9 @@ from .options import FluxOptions, VelocityAxes, VelocityUnit
 from .rasters import IceRaster, cell_of, report_gaps
 from .surface import GateSurface
 
-#: Typical speeds (m/a) outside this range point to a wrong unit.
-_SLOWEST, _FASTEST = 1.0, 5000.0
-_SAMPLES = 2000
+#: If this percentile of the speeds (m/a) lies outside this range, it points to a wrong unit.
+_FAST_PERCENTILE, _SLOWEST, _FASTEST = 90, 1.0, 5000.0
+_CHECKED_POINTS = 2000
 #: The mean cosine between flow and slope: a good fit is above the first and a poor one below the second. A fault is
 #: sure if the flow is below the third until it is mended to a good fit, and likely if mending gains the fourth.
 _FOLLOWS_WELL, _FOLLOWS_POORLY, _FOLLOWS_NOT, _GAIN = 0.6, 0.5, 0.3, 0.1
@@ -100,7 +103,7 @@ def read_velocity(
             f"The velocities were taken as ground metres east and north; see {FluxOptions.called('velocity_axes')}."
         )
     monitor.check()
-    xy = surface.points(_SAMPLES)
+    xy = surface.points(_CHECKED_POINTS)
     _check_speed(velocity, xy, monitor)
     _note_conversion(velocity, monitor)
     _check_direction(velocity, xy, surface.downhill(xy), monitor)
@@ -108,7 +111,7 @@ def read_velocity(
 
 
 def _are_copies(first: Array, second: Array) -> bool:
-    """Gaps and zeros alone are alike in any two components."""
+    """Whether two components hold the same values, other than gaps and zeros alone."""
     return bool(np.nan_to_num(first).any()) and np.array_equal(first, second, equal_nan=True)
 
 
@@ -120,6 +123,7 @@ def _values_at_cells(window: Window, other: Window) -> Array:
 
 
 def _check_declared_unit(raster: Raster, unit: VelocityUnit, monitor: Monitor) -> None:
+    """Warn if a raster declares another period than ``unit``."""
     other_unit = r"a|y|yr|years?" if unit == VelocityUnit.PER_DAY else r"d|days?"
     if re.search(rf"\b({other_unit}|s)\b", raster.info.unit.lower()):
         monitor.warn(
@@ -129,7 +133,7 @@ def _check_declared_unit(raster: Raster, unit: VelocityUnit, monitor: Monitor) -
 
 
 def _check_speed(velocity: Velocity, xy: Array, monitor: Monitor) -> None:
-    speed = np.nanpercentile(np.hypot(*velocity.at(xy)[0].T), 90)
+    speed = np.nanpercentile(np.hypot(*velocity.at(xy)[0].T), _FAST_PERCENTILE)
     if not _SLOWEST <= speed <= _FASTEST:
         monitor.warn(
             f"The faster ice moves at {speed:,.2f} m/a, which is unusual. Check {FluxOptions.called('velocity_unit')}."
@@ -137,6 +141,7 @@ def _check_speed(velocity: Velocity, xy: Array, monitor: Monitor) -> None:
 
 
 def _note_conversion(velocity: Velocity, monitor: Monitor) -> None:
+    """Note a marked turn or change of scale from grid to ground."""
     matrix = velocity.to_ground(np.zeros((1, 2)))[0]
     turn, scale = np.degrees(np.arctan2(matrix[1, 0], matrix[0, 0])), np.hypot(*matrix[:, 0])
     if abs(turn) > _SLIGHT_TURN or abs(scale - 1) > _SLIGHT_SCALE:

@@ -33,6 +33,7 @@ def interpolate(values: Array, column: Array, row: Array) -> Array:
 
 
 def _from_valid_neighbours(values: Array, row: Array, column: Array) -> Array:
+    """Bilinear values from those of the four nearest cells that have data; NaN where none has."""
     total, weight = np.zeros((2, row.size))
     for i in (np.floor(row), np.floor(row) + 1):
         for j in (np.floor(column), np.floor(column) + 1):
@@ -45,7 +46,7 @@ def _from_valid_neighbours(values: Array, row: Array, column: Array) -> Array:
 
 
 def fill_nearest(values: Array) -> Array:
-    """Each NaN replaced by the nearest value."""
+    """``values`` with each NaN replaced by the nearest value."""
     gaps = np.isnan(values)
     if not gaps.any():
         return values

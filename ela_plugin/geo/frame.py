@@ -39,6 +39,7 @@ class RoutedCrs(str):
 
 @lru_cache(maxsize=32)
 def _operation(pipeline: str) -> Transformer:
+    """The datum operation that a PROJ string stands for."""
     try:
         return Transformer.from_pipeline(pipeline)
     except ProjError as error:
@@ -59,6 +60,7 @@ def parse_crs(crs: str) -> CRS:
 
 @lru_cache(maxsize=32)
 def _to_wgs84(crs: str) -> Transformer:
+    """The transformation from ``crs`` to longitude and latitude."""
     parsed = parse_crs(crs)
     try:
         return Transformer.from_crs(parsed, WGS84, always_xy=True)
@@ -113,6 +115,7 @@ class LocalFrame:
 
     @classmethod
     def around(cls, geometry: BaseGeometry, crs: str) -> LocalFrame:
+        """The frame whose origin is the middle of ``geometry``."""
         (x, y, z), _ = bounding_sphere(geometry, crs)
         lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
         return cls(round(float(lon), 4), round(float(lat), 4))
@@ -147,7 +150,7 @@ class LocalFrame:
         return map_coordinates(geometry, lambda x, y: self.xy_to_unwrapped(x, y, crs))
 
     def xy_to_unwrapped(self, x: Array, y: Array, crs: str) -> Array:
-        """As ``xy_to``, without the jump in x where a world-wide CRS wraps round."""
+        """Frame coordinates in ``crs``, without the jump in x where a world-wide CRS wraps round."""
         xy = self.xy_to(np.append(x, 0.0), np.append(y, 0.0), crs)
         period = wrap_period(crs)
         if period:

@@ -19,7 +19,7 @@ from .frame import RoutedCrs, parse_crs
 #: The worldwide geoids and their grids, best first. PROJ also finds a grid under its older name.
 _GRIDS = {"EGM2008": "us_nga_egm08_25.tif", "EGM96": "us_nga_egm96_15.tif"}
 #: The geoid is smooth, so it is looked up at every so many cells.
-_SPACING = 32
+_LOOKUP_CELLS = 32
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class SeaLevel:
     transform: Transform
 
     def heights(self, block: Block, step: int) -> Array:
-        """Its height (m) above the raster's ellipsoid, at every ``step``-th cell of ``block``."""
-        spacing = _SPACING * step
+        """The geoid's height (m) above the raster's ellipsoid, at every ``step``-th cell of ``block``."""
+        spacing = _LOOKUP_CELLS * step
         # In spacings from the raster's corner, so that a cell has one value whichever block it is read in.
         places = [
             (first + step * (np.arange(count // step) + 0.5)) / spacing
@@ -85,7 +85,7 @@ def without_heights(crs: str) -> str:
 
 
 def _flattened(crs: dict[str, Any]) -> dict[str, Any]:
-    """On PROJ's JSON, as pyproj has no ``to_2d`` before 3.6."""
+    """A CRS in PROJ's JSON, without its vertical axis. pyproj has no ``to_2d`` before 3.6."""
     if "components" in crs:
         return crs["components"][0]
     flat = {key: _flattened(each) if key in ("base_crs", "source_crs") else each for key, each in crs.items()}

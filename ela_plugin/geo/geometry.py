@@ -15,6 +15,7 @@ from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
 
 Bounds = tuple[float, float, float, float]
+_LARGE_REPAIR = 0.01  # A repair that changes more of the area is warned of; chosen.
 
 
 def parts(geometry: BaseGeometry, kind: str | None = None) -> list[BaseGeometry]:
@@ -92,7 +93,7 @@ def repair_polygon(geometry: BaseGeometry, monitor: Monitor = UNWATCHED, what: s
     if not geometry.is_valid:
         finding = f"The {what} was invalid ({explain_validity(geometry).split('[')[0].lower()}) and was repaired."
         # Inventories are full of rings that only touch themselves, and mending those moves no ground.
-        if abs(repaired.area - geometry.area) > 0.01 * repaired.area:
+        if abs(repaired.area - geometry.area) > _LARGE_REPAIR * repaired.area:
             monitor.warn(f"{finding} That changed its area: find the place with 'Check validity', and draw it again.")
         else:
             monitor.note(finding)
@@ -107,6 +108,7 @@ def valid_area(geometry: BaseGeometry) -> BaseGeometry:
 
 
 def _untangled(polygon: Polygon) -> BaseGeometry:
+    """The ground inside the shell of an invalid polygon, less its holes."""
     shell, *holes = (_enclosed(ring) for ring in paths(polygon))
     # A hole that lies outside its shell is a part whose ring was stored the wrong way round.
     is_part = [not hole.intersection(shell).area for hole in holes]
@@ -159,5 +161,5 @@ def densify(xy: Array, step: float) -> Array:
 
 
 def points_of(geometry: BaseGeometry, step: float) -> Array:
-    """``densify`` of every point, line and ring, one after the other."""
+    """Points at most ``step`` apart along every line and ring of ``geometry``, one row each."""
     return np.concatenate([densify(path, step) for path in paths(geometry)])

@@ -29,11 +29,11 @@ class Cells(ABC):
 
     @abstractmethod
     def to_pixels(self, x: Array, y: Array) -> Array:
-        """``[column, row]``, where the first cell's centre is (0.5, 0.5)."""
+        """``[column, row]`` of points (m), where the first cell's centre is (0.5, 0.5)."""
 
     @abstractmethod
     def from_pixels(self, column: Array, row: Array) -> Array:
-        """``[x, y]``."""
+        """``[x, y]`` (m) of pixel coordinates."""
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,4 +1,7 @@
-"""Outlines that were drawn as closed lines."""
+"""Outlines that were drawn as closed lines.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from shapely.ops import linemerge
 from .geometry import coordinates, parts, valid_area
 
 #: A line whose ends are nearer than this share of its length was meant to close.
-_CLOSED = 0.02
+_CLOSING_GAP = 0.02
 
 
 def enclosed_by(lines: BaseGeometry) -> BaseGeometry | None:
@@ -24,7 +27,7 @@ def enclosed_by(lines: BaseGeometry) -> BaseGeometry | None:
     rings = []
     for line in (*(line for line in pieces if line.is_closed), *joined):
         xy = coordinates(line)
-        if len(xy) < 4 or np.hypot(*(xy[-1] - xy[0])) > _CLOSED * line.length:
+        if len(xy) < 4 or np.hypot(*(xy[-1] - xy[0])) > _CLOSING_GAP * line.length:
             return None
         rings.append(valid_area(Polygon(xy)))
     # A ring that was digitised twice is no hole in itself.
@@ -34,7 +37,7 @@ def enclosed_by(lines: BaseGeometry) -> BaseGeometry | None:
 
 
 def lying_within(grounds: Mapping[int, BaseGeometry]) -> list[int]:
-    """The keys of those that lie inside another, clear of its edge, as a rock does."""
+    """The keys of the ``grounds`` that lie inside another, clear of its edge, as a rock does."""
     boxes = np.array([ground.bounds for ground in grounds.values()]).reshape(-1, 4)
     every, inner = list(grounds.values()), []
     for (key, ground), box in zip(grounds.items(), boxes):

@@ -30,7 +30,7 @@ class SmoothSurface:
 
     @classmethod
     def through(cls, grid: Grid) -> SmoothSurface:
-        """Gaps take the nearest value."""
+        """The spline through the cells of ``grid``, whose gaps take the nearest value."""
         return cls(grid.with_values(ndimage.spline_filter(fill_nearest(grid.values), mode="nearest")))
 
     def sample(self, x: Array, y: Array) -> Array:
@@ -39,7 +39,7 @@ class SmoothSurface:
 
 
 def smoothed(values: Array, cells: float) -> Array:
-    """A Gaussian mean in which gaps take no part, and stay gaps."""
+    """The Gaussian mean of ``values``, with a deviation of so many ``cells``. Gaps take no part, and stay gaps."""
     known = ~np.isnan(values)
     total, weight = (ndimage.gaussian_filter(each, cells) for each in (np.where(known, values, 0.0), known * 1.0))
     return np.where(known, total / np.maximum(weight, 1e-9), np.nan)

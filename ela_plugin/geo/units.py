@@ -15,7 +15,7 @@ US_SURVEY_FOOT = 1200 / 3937
 #: No glacier's bed lies lower (m), no shore lower, and no summit higher.
 LOWEST_BED, LOWEST_SHORE, HIGHEST_SUMMIT = -5000.0, -500.0, 9000.0
 
-_CHOSEN = {VerticalUnit.METRE: 1.0, VerticalUnit.FOOT: FOOT, VerticalUnit.US_SURVEY_FOOT: US_SURVEY_FOOT}
+_METRES_IN_CHOSEN = {VerticalUnit.METRE: 1.0, VerticalUnit.FOOT: FOOT, VerticalUnit.US_SURVEY_FOOT: US_SURVEY_FOOT}
 _NAMES = (
     (r"us (survey )?(ft|foot|feet)|(ft|foot|feet) ?us", US_SURVEY_FOOT),
     (r"ft|foot|feet", FOOT),
@@ -41,7 +41,7 @@ def metres_per_unit(info: RasterInfo, quantity: Quantity, chosen: VerticalUnit, 
     crs = parse_crs(info.crs)
     if quantity is Quantity.OTHER:
         return 1.0
-    size = metres_in(info.unit) if chosen == VerticalUnit.DECLARED else _CHOSEN[chosen]
+    size = metres_in(info.unit) if chosen == VerticalUnit.DECLARED else _METRES_IN_CHOSEN[chosen]
     if size is None and info.unit.strip().lower() not in _NO_UNIT:
         remedy = "Set Z_UNIT" if quantity is Quantity.ELEVATION else "Convert it to metres"
         raise InputError(f"The {name} declares the unit '{info.unit}', which is no known length. {remedy}.")

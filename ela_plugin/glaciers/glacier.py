@@ -1,4 +1,7 @@
-"""One glacier's shapes: as the user's layers hold them, and in its own metric frame."""
+"""One glacier's shapes: as the user's layers hold them, and in its own metric frame.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +17,9 @@ from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
 
 #: A part with this share of the area, farther than this (m) from the main one, may be another glacier.
-_LARGE_PART, _APART = 0.1, 50.0
+_LARGE_PART, _PART_DISTANCE = 0.1, 50.0
 #: Parts nearer than this (m) were cut apart on the screen, not on the ground.
-_CRACK = 10.0
+_WIDEST_CRACK = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +67,7 @@ class Site:
     fault: str = ""
 
     def localise(self, monitor: Monitor = UNWATCHED) -> Glacier:
-        """Project into a frame of the glacier's own, and repair."""
+        """The glacier in a metric frame of its own, with its shapes repaired."""
         anchor = self.outline or next(iter(self.centerlines + self.moraines), None)
         if self.fault or anchor is None:
             raise InputError(self.fault or "There is no outline, centerline or moraine.")
@@ -83,10 +86,10 @@ class Site:
 
 
 def checked_outline(geometry: BaseGeometry, monitor: Monitor) -> BaseGeometry:
-    """Repaired, with a warning if it may be several glaciers. Units are metres."""
+    """An outline (m), repaired, with a warning if it may be several glaciers."""
     outline = _without_cracks(repair_polygon(geometry, monitor), monitor)
     main, *others = sorted(parts(outline), key=lambda part: -part.area)
-    apart = [part for part in others if part.area > _LARGE_PART * outline.area and part.distance(main) > _APART]
+    apart = [part for part in others if part.area > _LARGE_PART * outline.area and part.distance(main) > _PART_DISTANCE]
     if apart:
         monitor.warn(
             f"The outline has {len(apart) + 1} large separate parts, which were solved as one glacier. If they are "
@@ -96,19 +99,21 @@ def checked_outline(geometry: BaseGeometry, monitor: Monitor) -> BaseGeometry:
 
 
 def _without_cracks(outline: BaseGeometry, monitor: Monitor) -> BaseGeometry:
+    """``outline`` with the narrow cracks between its parts closed."""
     pieces = parts(outline)
     if len(pieces) == 1:
         return outline
-    closed = outline.buffer(_CRACK / 2, join_style=2).buffer(-_CRACK / 2, join_style=2)
+    closed = outline.buffer(_WIDEST_CRACK / 2, join_style=2).buffer(-_WIDEST_CRACK / 2, join_style=2)
     seams = [gap for gap in parts(closed.difference(outline)) if sum(gap.distance(each) < 1e-3 for each in pieces) > 1]
     mended = unary_union([outline, *(seam.buffer(1e-3, join_style=2) for seam in seams if seam.area > 1e-3)])
     if len(parts(mended)) >= len(pieces):
         return outline
-    monitor.note(f"Cracks of under {_CRACK:g} m between the outline's parts were closed.")
+    monitor.note(f"Cracks of under {_WIDEST_CRACK:g} m between the outline's parts were closed.")
     return mended
 
 
 def _moraine_parts(moraine: BaseGeometry, monitor: Monitor) -> list[BaseGeometry]:
+    """A moraine's separate lines or repaired polygons."""
     if not parts(moraine, "Polygon"):
         return clean_lines(moraine)
     try:

@@ -18,11 +18,11 @@ from ..messages.wording import listed
 #: The fields that are read. Only the first is needed.
 FIELDS = ("line_type", "anlys_id", "glac_id", "src_date")
 _GLACIER, _ROCK = "glac_bound", "intrnl_rock"
-_OTHERS = ("debris_cov", "pro_lake", "supra_lake", "basin_bound")
+_OTHER_TYPES = ("debris_cov", "pro_lake", "supra_lake", "basin_bound")
 
 
 def is_glims(line_types: Sequence[Any]) -> bool:
-    return any(kind in (_GLACIER, _ROCK, *_OTHERS) for kind in line_types)
+    return any(kind in (_GLACIER, _ROCK, *_OTHER_TYPES) for kind in line_types)
 
 
 def glims_glaciers(
@@ -47,22 +47,22 @@ def glims_glaciers(
         key = str(survey[row])
         if shape is not None and key in boxes:
             near = (boxes[key][:, :2] < shape.bounds[2:]).all(1) & (boxes[key][:, 2:] > shape.bounds[:2]).all(1)
-            own = [rock for rock in np.array(list(rocks[key]))[near] if not _of_a_rival(rock, row, columns)]
+            own = [rock for rock in np.array(list(rocks[key]))[near] if not _is_of_other_analysis(rock, row, columns)]
             if own:
                 glaciers[row] = valid_area(shape).difference(
                     unary_union([valid_area(rocks[key][each]) for each in own])
                 )
-    _say_what_was_done(kinds, columns, monitor)
+    _report_rows(kinds, columns, monitor)
     return {row: None if shape is None or shape.is_empty else shape for row, shape in glaciers.items()}
 
 
-def _of_a_rival(rock: int, glacier: int, columns: Mapping[str, Sequence[Any]]) -> bool:
+def _is_of_other_analysis(rock: int, glacier: int, columns: Mapping[str, Sequence[Any]]) -> bool:
     """Whether the rock belongs to another analysis of the same glacier."""
     ids, analyses = columns.get("glac_id"), columns.get("anlys_id")
     return bool(ids and analyses and ids[rock] == ids[glacier] and analyses[rock] != analyses[glacier])
 
 
-def _say_what_was_done(kinds: Sequence[str], columns: Mapping[str, Sequence[Any]], monitor: Monitor) -> None:
+def _report_rows(kinds: Sequence[str], columns: Mapping[str, Sequence[Any]], monitor: Monitor) -> None:
     counts = Counter(kinds)
     others = [f"{count} '{kind}'" for kind, count in counts.items() if kind not in (_GLACIER, _ROCK)]
     if counts[_ROCK]:

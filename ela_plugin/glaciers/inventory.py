@@ -1,4 +1,7 @@
-"""From layers to glaciers: which centerlines and moraines belong to which outline, by position."""
+"""From layers to glaciers: which centerlines and moraines belong to which outline, by position.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -25,8 +28,11 @@ from .options import JOIN_DISTANCE
 #: Moraines farther than this (m) from a glacier's other shapes cannot concern it.
 MORAINE_REACH = 5000.0
 #: A moraine farther than this (m) from every centerline is hardly a lateral one of their glaciers.
-_BESIDE_A_LINE = 1000.0
+_LATERAL_REACH = 1000.0
 _NO_GEOMETRY = "The feature has no usable geometry. Draw it, or remove the row."
+#: An outline holds a line with this share of it, or of its own √area, inside; nested ones alike from the last share.
+_INSIDE_SHARE, _INSIDE_SIZE, _HELD_ALIKE = 0.3, 0.5, 0.95
+_SURELY_HIGHER = 20  # m; the end of a line that lies this far above the other is its head.
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +124,7 @@ def find_sites(
         sites = _network_sites(lines, dem, join_distance, monitor)
         _warn_of_lone_moraines(ridges, lines, monitor)
     elif moraines is not None:
-        sites = [each for site in ridges.sites("moraines") for each in _separate(site)]
+        sites = [each for site in ridges.sites("moraines") for each in _site_per_moraine(site)]
     else:
         raise InputError("Give outlines, centerlines or a terminal moraine.")
     if ridges.faults and (outlines or centerlines):
@@ -127,19 +133,19 @@ def find_sites(
 
 
 def _warn_of_lone_moraines(ridges: ShapeIndex, lines: ShapeIndex, monitor: Monitor) -> None:
-    """The centerlines define the glaciers, so the moraine of another valley would be lost without a word."""
+    """Warn of moraines far from every centerline, which would get no glacier."""
     lone = 0
     for moraine in ridges.shapes.values():
         monitor.check()
-        lone += not lines.within(moraine, _BESIDE_A_LINE)
+        lone += not lines.within(moraine, _LATERAL_REACH)
     if lone:
         monitor.warn(
-            f"{lone} moraine(s) lie over {_BESIDE_A_LINE:,.0f} m from every centerline, and have no glacier of their "
+            f"{lone} moraine(s) lie over {_LATERAL_REACH:,.0f} m from every centerline, and have no glacier of their "
             "own. Draw a line up their valleys, or run them without 'Centerlines'."
         )
 
 
-def _separate(site: Site) -> list[Site]:
+def _site_per_moraine(site: Site) -> list[Site]:
     """One site for each moraine of a feature. They share its row."""
     return (
         [replace(site, moraines=(each,)) for each in separate_moraines(site.moraines[0])] if site.moraines else [site]
@@ -147,6 +153,7 @@ def _separate(site: Site) -> list[Site]:
 
 
 def _with_moraines(site: Site, ridges: ShapeIndex, monitor: Monitor) -> Site:
+    """``site`` with all the moraines within ``MORAINE_REACH``."""
     monitor.check()
     anchors = (site.outline,) if site.outline else site.centerlines + site.moraines
     rows = sorted({row for shape in anchors for row in ridges.near(shape, MORAINE_REACH)})
@@ -155,20 +162,21 @@ def _with_moraines(site: Site, ridges: ShapeIndex, monitor: Monitor) -> Site:
 
 
 def _outline_sites(outlines: ShapeIndex, lines: ShapeIndex, monitor: Monitor) -> list[Site]:
+    """One site for each outline, with the centerlines that it holds."""
     owned: dict[int | None, list[Shape]] = defaultdict(list)
     for row, line in lines.shapes.items():
         monitor.check(row / (len(lines.shapes) + len(lines.faults)))
-        owned[_owner(line, outlines)].append(line)
+        owned[_outline_holding(line, outlines)].append(line)
     strays = len(owned[None]) + len(lines.faults)
     if strays:
         monitor.warn(
             f"{strays} centerline(s) lie in no outline and were not used. To solve such glaciers from their "
             "valley walls, run them without outlines."
         )
-    return [replace(site, centerlines=_by_size(owned[site.row], monitor)) for site in outlines.sites("outline")]
+    return [replace(site, centerlines=_longest_first(owned[site.row], monitor)) for site in outlines.sites("outline")]
 
 
-def _owner(line: Shape, outlines: ShapeIndex) -> int | None:
+def _outline_holding(line: Shape, outlines: ShapeIndex) -> int | None:
     """The outline that holds most of ``line``; of nested ones that hold it alike, the smallest."""
     frame = LocalFrame.around(line.geometry, line.crs)
     local, holders = line.in_frame(frame), []
@@ -178,21 +186,22 @@ def _owner(line: Shape, outlines: ShapeIndex) -> int | None:
         except InputError:
             continue
         inside = local.intersection(outline).length
-        if inside > min(0.3 * local.length, 0.5 * np.sqrt(outline.area)):
+        if inside > min(_INSIDE_SHARE * local.length, _INSIDE_SIZE * np.sqrt(outline.area)):
             holders.append((inside, outline.area, row))
     most = max((inside for inside, _, _ in holders), default=0.0)
-    return min(((area, row) for inside, area, row in holders if inside > 0.95 * most), default=(0, None))[1]
+    return min(((area, row) for inside, area, row in holders if inside > _HELD_ALIKE * most), default=(0, None))[1]
 
 
 def _network_sites(lines: ShapeIndex, dem: Raster | None, join_distance: float, monitor: Monitor) -> list[Site]:
+    """One site for each set of lines whose lower ends lie within ``join_distance`` (m) of one another."""
     count = len(lines.shapes) + len(lines.faults)
     joins = sparse.lil_matrix((count, count))
     for row, line in lines.shapes.items():
         monitor.check(row / count)
         frame = LocalFrame.around(line.geometry, line.crs)
         others = lines.beside(line, frame, join_distance)
-        for mouth in _mouths(line.in_frame(frame), frame, dem) if others else ():
-            distance, nearest = min((mouth.distance(shape), other) for other, shape in others.items())
+        for toe in _lower_ends(line.in_frame(frame), frame, dem) if others else ():
+            distance, nearest = min((toe.distance(shape), other) for other, shape in others.items())
             if distance <= join_distance:
                 joins[row, nearest] = 1
     sites = [lines.site(row, "centerlines") for row in range(count)]
@@ -207,14 +216,14 @@ def linked_groups(sites: Sequence[Site], links: sparse.lil_matrix) -> list[list[
     return list(members.values())
 
 
-def _mouths(geometry: BaseGeometry, frame: LocalFrame, dem: Raster | None) -> list[Point]:
+def _lower_ends(geometry: BaseGeometry, frame: LocalFrame, dem: Raster | None) -> list[Point]:
     """The ends of each part that may be its lower end."""
-    mouths = []
+    lower_ends = []
     for line in clean_lines(geometry):
         ends = coordinates(line)[[0, -1]]
         z = [_elevation(dem, frame, x, y) if dem else 0.0 for x, y in ends]
-        mouths += [Point(end) for end, own, other in zip(ends, z, z[::-1]) if not own > other + 20]
-    return mouths
+        lower_ends += [Point(end) for end, own, other in zip(ends, z, z[::-1]) if not own > other + _SURELY_HIGHER]
+    return lower_ends
 
 
 def _elevation(dem: Raster, frame: LocalFrame, x: float, y: float) -> float:
@@ -228,12 +237,12 @@ def _merged(sites: list[Site], monitor: Monitor) -> Site:
     """Several lines as one glacier, which takes its row from the longest."""
     if len(sites) == 1:
         return sites[0]
-    lines = _by_size([site.centerlines[0] for site in sites], monitor)
+    lines = _longest_first([site.centerlines[0] for site in sites], monitor)
     return next(replace(site, centerlines=lines) for site in sites if site.centerlines[0] is lines[0])
 
 
-def _by_size(lines: list[Shape], monitor: Monitor) -> tuple[Shape, ...]:
-    """Longest first, so that row order has no say."""
+def _longest_first(lines: list[Shape], monitor: Monitor) -> tuple[Shape, ...]:
+    """``lines`` by falling length, so that row order has no say."""
     monitor.check()
 
     def size(line: Shape) -> tuple[float, tuple[float, ...]]:

@@ -1,4 +1,7 @@
-"""Which parts of one feature are one moraine. A dissolved layer has many valleys and stages in a single row."""
+"""Which parts of one feature are one moraine. A dissolved layer has many valleys and stages in a single row.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

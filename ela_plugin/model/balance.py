@@ -15,7 +15,7 @@ _THINNEST_SHARE = 0.25
 
 
 def balanced_ela(surface: Array, area: Array, ratio: float = 1.0) -> Array:
-    """The E at which Σ area·(surface − E)·k = 0, k being ``ratio`` below E and 1 above; one a draw."""
+    """The ELA (m) of each draw: the E at which Σ area·(surface − E)·k = 0, k being ``ratio`` below E and 1 above."""
     total = area.sum(axis=0)
     ela = np.einsum("ij,ij->j", surface, area) / np.where(total > 0, total, np.nan)
     for _ in range(0 if ratio == 1 else 50):  # Newton's method, which ends exactly on this broken line.
@@ -27,7 +27,7 @@ def balanced_ela(surface: Array, area: Array, ratio: float = 1.0) -> Array:
 
 
 def glacier_ela(branches: Iterable[Curves], options: ModelOptions) -> Array:
-    """The ELA of each draw. The trunk comes first."""
+    """The ELA (m) of each draw, Keeler et al. (2021) eq. 2. The trunk comes first."""
     if options.tributaries == Tributaries.SUMMED and options.balance_ratio == 1:
         area, moment = np.sum(list(map(_integrals, branches)), axis=0)
         return moment / np.where(area > 0, area, np.nan)
@@ -47,7 +47,7 @@ def _integrals(branch: Curves) -> Array:
 
 
 def area_added_to(trunk: Curves, tributary: Curves) -> Array:
-    """The tributary's volume as extra area of the trunk, at the node whose bed is nearest in elevation."""
+    """A tributary's volume as extra area (m²) of the trunk, at the node whose bed is nearest in elevation."""
     nodes, draws = trunk.bed.shape
     falling = np.minimum.accumulate(trunk.bed, axis=0)
     between = -(falling[1:] + falling[:-1]) / 2

@@ -20,14 +20,14 @@ MIN_GAP = 0.01
 _GAPS = np.outer([-1, 1], [MIN_GAP, 0.7, 1.4, 2.1, 3, 4, 5.5, 7.5, 10, 14, MAX_RATE]).ravel()
 _RATES = np.sinh(np.linspace(-np.arcsinh(MAX_RATE / 0.2), np.arcsinh(MAX_RATE / 0.2), 481)) * 0.2
 #: The rates that draws may take at each gap, in standard errors from the best.
-_SPREAD = np.array([-4, -1.5, 0, 1.5, 4])
+_RATE_OFFSETS = np.array([-4, -1.5, 0, 1.5, 4])
 #: A branch with less of the area than this does without the farthest of them.
 _MINOR_SHARE = 0.25
 #: A draw only adds to a median and a deviation, and one standard error is some 6 % of its squared error.
 _FOR_DRAWS = Effort(7, 1e-3)
-_MOST_SEARCHED = 100
+_MOST_SEARCHED = 100  # Points; longer profiles are thinned for the search on the grid.
 #: Polishing takes less off the grid's squared error than this factor, and this many metres.
-_HOPEFUL, _GRID_ERROR = 1.2, 4.0
+_POLISH_GAIN, _GRID_ERROR = 1.2, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class BedFit:
     span: tuple[Array, Array]
 
     def at(self, u: Array) -> Array:
-        """Elevations shaped (positions, draws).
+        """The bed's elevations (m) at ``u``, shaped (positions, draws).
 
         Beyond a draw's first and last point the bed runs on straight: an exponential would run wild.
         """
@@ -92,10 +92,10 @@ class BedFitter:
                 )
 
     def _starts(self) -> Array:
-        """Rates, one row each. There is a minimum on each side of the gap, and each that could win is tried."""
+        """The rates from which polishing starts, one row each: the minimum on each side of the gap, if it could win."""
         sides = self._errors.reshape(2, -1).argmin(axis=1) + np.array([0, self._errors.size // 2])
         errors = self._errors.ravel()[sides]
-        gap, rate = np.unravel_index(sides[errors < _HOPEFUL * errors.min() + _GRID_ERROR**2], self._errors.shape)
+        gap, rate = np.unravel_index(sides[errors < _POLISH_GAIN * errors.min() + _GRID_ERROR**2], self._errors.shape)
         return np.column_stack([_RATES[rate], _GAPS[gap]])
 
     def refit(self, sample: Resample, z_sd: float) -> BedFit:
@@ -107,7 +107,7 @@ class BedFitter:
         # One standard error away, a draw's squared error has risen by the variance of one point.
         rise = (floor + z_sd**2) / len(sample.picks)
         width = np.maximum((self._errors <= (floor + rise)[:, None]).sum(axis=1), 1) / 2
-        spread = _SPREAD if self.share > _MINOR_SHARE else _SPREAD[1:-1]
+        spread = _RATE_OFFSETS if self.share > _MINOR_SHARE else _RATE_OFFSETS[1:-1]
         rates = np.interp(self._errors.argmin(axis=1)[:, None] + spread * width[:, None], range(len(_RATES)), _RATES)
         candidates = np.hstack([self.best.rates, [rates.ravel(), np.repeat(_GAPS, len(spread))]])
         best, coefficients = sample.best_of(*_terms(sample.u[:, None], candidates)[:2])

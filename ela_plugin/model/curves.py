@@ -1,4 +1,7 @@
-"""A branch's bed, ice and width along its length: fitted to all points, or to each Monte Carlo draw."""
+"""A branch's bed, ice and width along its length: fitted to all points, or to each Monte Carlo draw.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -26,6 +29,7 @@ _TO_NODES = np.ascontiguousarray(CubicSpline(_KNOTS, np.eye(len(_KNOTS)))(NODES)
 _SAG = 0.1
 #: Between far-apart points eq. 7 can peak at any height; no draw may exceed the widest point by more.
 _BULGE = 1.5
+_SHAPE_ITERATIONS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class Curves:
 
 
 def bounded_bed(fit: BedFit, measured: Array) -> Array:
-    """Eq. 3 at the nodes, capped at the highest ``measured`` point. Beds may lie below sea level."""
+    """The bed (m) of eq. 3 at the nodes, capped at the highest ``measured`` point. It may lie below sea level."""
     top, bottom = measured.max(), measured.min()
     bed = _TO_NODES @ fit.at(_KNOTS)
     return np.clip(bed, bottom - _SAG * (top - bottom), top, out=bed)
@@ -66,18 +70,18 @@ def interpolated_bed(u: Array, z: Array) -> Array:
 
 
 def bounded_width(fit: WidthFit, measured: Array) -> Array:
-    """Eq. 7 at the nodes, floored at 0."""
+    """The width (m) of eq. 7 at the nodes, floored at 0."""
     width = _TO_NODES @ fit.at(_KNOTS)
     return np.clip(width, 0, _BULGE * measured.max(), out=width)
 
 
 def expected_stress(bed: Array, ice: IceOptions) -> Array:
-    """Pa, one value a draw."""
+    """The basal shear stress (Pa) of each draw: as given, or from the bed's relief by eq. 6."""
     return shear_stress(np.ptp(bed, axis=0)) if ice.tau is None else np.full(bed.shape[1], 1000 * ice.tau)
 
 
 def ice_on(bed: Array, length: float, stress: Array, ice: IceOptions) -> Array:
-    """Thickness at the nodes. ``stress`` (Pa) is already divided by any shape factor."""
+    """The ice thickness (m) at the nodes, by eq. 5. ``stress`` (Pa) is already divided by any shape factor."""
     gradient = np.diff(bed, axis=0)
     gradient *= 1 / (length * NODES[1])
     slope = np.arctan(gradient, out=gradient).mean(axis=0)
@@ -85,7 +89,7 @@ def ice_on(bed: Array, length: float, stress: Array, ice: IceOptions) -> Array:
 
 
 def best_bed(points: BedFitter, ice: IceOptions) -> Array:
-    """The bed through all the points, shaped (nodes, 1)."""
+    """The bed (m) fitted to all the points, shaped (nodes, 1)."""
     if ice.bed_model == BedModel.INTERPOLATED:
         return interpolated_bed(points.u, points.z[:, None])
     return bounded_bed(points.best, points.z)
@@ -118,7 +122,7 @@ def best_curves(
 def _assumed_shape_factor(width: Array, free_ice: Array) -> float:
     """The shape factor of parabolic sections, iterated with the thickness that it gives."""
     factor = 1.0
-    for _ in range(5):
+    for _ in range(_SHAPE_ITERATIONS):
         sections = parabolic_shape_factor(width, free_ice / np.sqrt(factor))
         factor = float(np.average(sections, weights=width * free_ice + 1e-12))
     return factor

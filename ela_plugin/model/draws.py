@@ -34,9 +34,14 @@ class BranchSampler:
         self._branch, self._options = branch, options
         self._is_surface, self._share = profile.is_surface, branch.area / profile.area
         self.bed_fitter = bed_fitter(branch, self._share)
-        self._bed_rng, self._width_rng = _stream(branch, options.seed, 0), _stream(branch, options.seed, 1)
+        self._bed_rng, self._width_rng = (
+            _random_stream(branch, options.seed, 0),
+            _random_stream(branch, options.seed, 1),
+        )
         # One glacier's branches share the error of eq. 6, and the DEM's. Drawn apart, they would average away.
-        self._stress_rng, self._bias_rng = (_stream(profile.branches[0], options.seed, number) for number in (2, 3))
+        self._stress_rng, self._bias_rng = (
+            _random_stream(profile.branches[0], options.seed, number) for number in (2, 3)
+        )
 
     @cached_property
     def best(self) -> tuple[Curves, float]:
@@ -44,6 +49,7 @@ class BranchSampler:
         return best_curves(self._branch, self._is_surface, self._options, self.bed_fitter)
 
     def draw(self, count: int) -> Curves:
+        """``count`` draws of the branch's bed, ice and width (m)."""
         branch = self._branch
         bed = self._draw_bed(count)
         if self._options.z_bias_sd:
@@ -63,6 +69,7 @@ class BranchSampler:
         return self._resample(self._branch.width, self._options.w_sd, MIN_WIDTHS, count, self._width_rng)
 
     def _resample(self, points: Points, error: float, least: int, count: int, rng: Generator) -> Resample:
+        """``count`` bootstrap samples of at least ``least`` distinct points, with a normal ``error`` (m) added."""
         size = min(len(points), self._options.independent_points)
         picks = rng.integers(len(points), size=(size, count))
         sparse = np.flatnonzero(_too_few(picks, least))
@@ -74,6 +81,7 @@ class BranchSampler:
         return Resample(points.x / self._branch.length, picks, values)
 
     def _draw_bed(self, count: int) -> Array:
+        """The bed (m) of ``count`` draws, shaped (nodes, draws)."""
         points, options = self._branch.elevation, self._options
         if options.bed_model == BedModel.EXPONENTIAL:
             fit = self.bed_fitter.refit(self.resample_elevations(count), options.z_sd)
@@ -98,7 +106,7 @@ class BranchSampler:
         return np.maximum(expected + spread * ndtri(chance), 0)
 
 
-def _stream(branch: BranchProfile, seed: int, number: int) -> Generator:
+def _random_stream(branch: BranchProfile, seed: int, number: int) -> Generator:
     """The branch's own random stream, so that neither row order nor the other glaciers in a run have a say."""
     entropy = [seed, branch.number, round(branch.length)]
     return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,)))

@@ -75,7 +75,7 @@ def estimate_ela(
 ) -> Estimate:
     """The ELA (m) by the model of Keeler et al. (2021), and the calibrated one.
 
-    Run the model. ``details`` adds the curves' spreads and the sources of the variance, for figures.
+    ``details`` adds the curves' spreads and the sources of the variance, for figures.
     """
     check_profile(profile, monitor)
     simulation = simulate(profile, options, monitor, details)
@@ -123,6 +123,7 @@ def _whole_surface(profile: Profile, best: tuple[Curves, ...], options: ModelOpt
 
 
 def _usable(simulation: Simulation, options: ModelOptions, monitor: Monitor) -> Mask:
+    """The draws that count: those with an ELA, less any outliers that are to be dropped."""
     kept = np.isfinite(simulation.ela)
     for cause, count in simulation.redrawn.items():
         monitor.note(Routine(f"{count} draw(s) with {cause} were drawn again."))
@@ -141,7 +142,7 @@ def _usable(simulation: Simulation, options: ModelOptions, monitor: Monitor) -> 
 
 
 def _with_extent_error(simulation: Simulation, sd: float) -> Simulation:
-    """Equally likely shifts, in an order that has nothing to do with the draws'."""
+    """``simulation`` with an error ``sd`` (m) added: equally likely shifts, in an order unrelated to the draws'."""
     count = len(simulation.ela)
     shifts = sd * np.random.default_rng(0).permutation(ndtri((np.arange(count) + 0.5) / count))
     own = float(np.nanvar(simulation.ela))

@@ -1,4 +1,7 @@
-"""A profile from the bed and width tables of the MATLAB model."""
+"""A profile from the bed and width tables of the MATLAB model.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +18,8 @@ from .typos import stray_elevations
 
 #: The two tables of a branch end within this factor of each other.
 _LENGTHS_AGREE = 1.5
+#: Signs of kilometres: one length so many times the other, such a slope, and so slender and narrow (m) a glacier.
+_KM_RATIO, _STEEPEST, _SLENDEREST, _NARROWEST = 100, 5, 200, 30
 
 
 def read_profile(
@@ -49,13 +54,13 @@ def _read_branch(bed: str | PathLike[str], width: str | PathLike[str], number: i
 
 
 def _check_units(beds: Points, widths: Points, names: tuple[str, str], monitor: Monitor) -> None:
-    """A header need not name its unit, but a glacier's proportions give kilometres away."""
+    """Refuse tables whose proportions show kilometres, and warn if they differ in length."""
     length, other, relief = beds.x[-1], widths.x[-1], beds.values.max() - beds.values.min()
     in_kilometres = (
-        (names[0], "distances", length, length < max(other / 100, relief / 5)),
-        (names[1], "distances", other, other < length / 100),
+        (names[0], "distances", length, length < max(other / _KM_RATIO, relief / _STEEPEST)),
+        (names[1], "distances", other, other < length / _KM_RATIO),
         (names[0], "elevations", beds.values.max(), abs(beds.values).max() < HIGHEST_SUMMIT / 1000),
-        (names[1], "widths", widths.values.max(), 0 < widths.values.max() < min(length / 200, 30)),
+        (names[1], "widths", widths.values.max(), 0 < widths.values.max() < min(length / _SLENDEREST, _NARROWEST)),
     )
     for name, what, largest, is_so in in_kilometres:
         if is_so:

@@ -11,9 +11,9 @@ from ..hypsometry.budget import FITTED_CURVES, ErrorTerm, IceSurface
 from ..hypsometry.curve import Hypsometry
 from .curves import NODE_WEIGHTS, Curves
 
-#: Eq. 5 makes the ice too thick. This share of it was fitted by tools/validate/surfaces.py.
+#: Eq. 5 makes the ice too thick. This share of it was fitted to 48 Alpine glaciers by tools/validate/surfaces.py.
 SHARE_OVER_CENTERLINE = 0.78
-#: The ELA's error from the curves: in metres on the thinnest glaciers, and as a share of eq. 5's mean thickness.
+#: The curves' error in the ELA, set on the same: in metres on thin ice, and as a share of eq. 5's mean thickness.
 _CURVES_SD, _ICE_SD = 16.0, 0.115
 
 

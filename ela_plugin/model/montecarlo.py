@@ -17,7 +17,7 @@ from .draws import BranchSampler
 from .options import BedModel, ModelOptions
 from .profile import Profile
 
-_CHUNK = 1000
+_DRAWS_PER_CHUNK = 1000
 _CELLS_PER_CHUNK = 2_000_000
 # glibc keeps freed memory up to twice the largest block that it has seen freed, and hands the rest back to the
 # system. Unless it has seen one like this, a sixth of a run goes on fetching each branch's arrays anew.
@@ -59,14 +59,14 @@ def simulate(
         BedFitter.fit_together([sampler.bed_fitter for sampler in samplers])
     best = tuple(sampler.best[0] for sampler in samplers)
     points = max(max(len(branch.elevation), len(branch.width)) for branch in profile.branches)
-    chunk = min(_CHUNK, max(_CELLS_PER_CHUNK // max(points, len(NODES) * len(samplers)), 10))
+    chunk = min(_DRAWS_PER_CHUNK, max(_CELLS_PER_CHUNK // max(points, len(NODES) * len(samplers)), 10))
     elas: list[Array] = []
     stresses: list[Array] = []
     moments = np.zeros((len(samplers), 2, 3, len(NODES)))
     one_source: list[Array] = []
 
     def draw_branches(start: int) -> Iterator[Curves]:
-        """One at a time: holding them all is slower, and only the details need it."""
+        """Each branch's draws of one chunk, in turn: holding them all is slower, and only the details need it."""
         for sampler in samplers:
             monitor.check(start / options.simulations)
             curves = sampler.draw(min(chunk, options.simulations - start))
@@ -88,6 +88,7 @@ def simulate(
 
 
 def _moments(drawn: Curves, best: Curves) -> Array:
+    """The sums over the draws of their departures (m) from the best fit, and of the squares."""
     departures = np.array([drawn.bed - best.bed, drawn.surface - best.surface, drawn.width - best.width])
     return np.array([departures.sum(axis=2), (departures**2).sum(axis=2)])
 

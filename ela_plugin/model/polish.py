@@ -26,16 +26,17 @@ class Effort(NamedTuple):
     tolerance: float | Array
 
     def for_share(self, share: float) -> Effort:
-        """For a branch with this share of the glacier's area, whose errors reach the ELA as much smaller."""
+        """The effort for a branch with this share of the glacier's area, whose errors reach the ELA as much smaller."""
         return Effort(int(self.steps * share + 0.5), self.tolerance / max(share, 0.01))
 
 
 CONVERGED = Effort(40, 1e-5)
+_MINOR_SHARE, _MINOR_SLACK = 0.1, 100  # A branch with less of the area has so many times the tolerance.
 
 
 def for_best_fit(share: float | Array) -> Effort:
-    """For the fit to all points of a branch with this share of the glacier's area."""
-    return Effort(CONVERGED.steps, CONVERGED.tolerance * np.where(np.asarray(share) < 0.1, 100, 1))
+    """The effort for the fit to all points of a branch with this share of the glacier's area."""
+    return Effort(CONVERGED.steps, CONVERGED.tolerance * np.where(np.asarray(share) < _MINOR_SHARE, _MINOR_SLACK, 1))
 
 
 #: ``terms(u, parameters)`` gives the two terms, and a function from their coefficients to the curve's
@@ -67,7 +68,7 @@ def polish(terms: Terms, u: Array, y: Array, start: Array, limits: Array, effort
 
 
 def _linearise(terms: Terms, u: Array, y: Array, parameters: Array, last: bool) -> Array:
-    """Rows: squared error, two coefficients, two gradient terms, and the normal matrix's h00, h01, h11.
+    """Each fit's state, in rows: squared error, two coefficients, two gradient terms, and the normal h00, h01, h11.
 
     If this is the ``last`` look at these fits, the rows that only a step needs stay 0.
     """

@@ -32,12 +32,12 @@ def mean_thickness(stress: Array, length: float, slope: Array, ice: IceOptions) 
 
 
 def thickness_shape(u: Array) -> Array:
-    """The parabola that is 0 at head and toe, and whose mean is 1."""
+    """The thickness over its mean at ``u``, from 0 at the head to 1 at the toe: a parabola that is 0 at both."""
     return 6 * u * (1 - u)
 
 
 def section_shape_factor(offset: Array, ground: Array, surface: Array | float) -> Array:
-    """F = A/(H·P) of each column's cross section, from its ``ground`` (m) at ``offset`` (m) across; NaN without ice."""
+    """The shape factor F = A/(H·P) of each column's ``ground`` (m) at ``offset`` (m) across; NaN without ice."""
     depth = np.maximum(surface - ground, 0)
     step, mean_depth = np.abs(np.diff(offset, axis=0)), (depth[1:] + depth[:-1]) / 2
     area = (step * mean_depth).sum(axis=0)
@@ -47,7 +47,7 @@ def section_shape_factor(offset: Array, ground: Array, surface: Array | float) -
 
 
 def parabolic_shape_factor(width: Array, depth: Array) -> Array:
-    """F = A/(H·P) of a parabolic cross section."""
+    """The shape factor F = A/(H·P) of a parabolic cross section of this ``width`` and ``depth`` (m)."""
     steepness = np.maximum(4 * depth, 1e-9) / np.maximum(width, 1e-9)
     perimeter_over_width = (np.hypot(1, steepness) + np.arcsinh(steepness) / steepness) / 2
     return np.clip(2 / 3 / perimeter_over_width, MIN_SHAPE_FACTOR, 1)

@@ -1,4 +1,7 @@
-"""Finding a value that was mistyped in a series of measurements down a glacier."""
+"""Finding a value that was mistyped in a series of measurements down a glacier.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +10,16 @@ import numpy as np
 from ..common.arrays import Array
 
 #: A real bed's riegels and basins stand out from their neighbours by less than this (m)...
-_LEAST = 120.0
-#: ...or than this many times the usual bend of the same profile.
-_BENDS = 6.0
+_LEAST_STRAY = 120.0
+#: ...or than this many times the usual bend of the same profile, which is this percentile of its bends.
+_BENDS, _USUAL_PERCENTILE = 6.0, 75
 #: A head stands above the line of its neighbours by less than this (m).
 _HEADWALL = 400.0
 #: The steepest usual fall (m/m) from the head, and to the toe.
 _STEEPEST = (2.0, 0.7)
 #: The most strays in a row that are found.
-_RUN = 4
+_LONGEST_RUN = 4
+_END_LEVERAGE = 1.1  # An end is judged by extrapolation, which doubles the misfit of a stray beside it.
 
 
 def stray_elevations(x: Array, z: Array) -> list[tuple[int, float]]:
@@ -30,13 +34,14 @@ def stray_elevations(x: Array, z: Array) -> list[tuple[int, float]]:
         is_odd = np.concatenate([[False], steps[:-1] * steps[1:] < 0, [False]])
         falls = (-steps / np.diff(along))[[0, -1]]
         is_odd[[0, -1]] = (falls < 0) | (falls > _STEEPEST)
-        # An end is judged by extrapolation, which doubles the misfit of a stray beside it.
         leverage = np.ones(len(kept))
-        leverage[[0, -1]] += 1.1 * is_odd[[1, -2]]
+        leverage[[0, -1]] += _END_LEVERAGE * is_odd[[1, -2]]
         worst = int(np.argmax(np.where(is_odd, misfit, 0) / leverage))
         others = np.delete(np.arange(len(kept)), worst)
-        usual = np.percentile(np.abs(heights[others] - _from_neighbours(along[others], heights[others])), 75)
-        least = _HEADWALL if worst == 0 and steps[0] < 0 else _LEAST
+        usual = np.percentile(
+            np.abs(heights[others] - _from_neighbours(along[others], heights[others])), _USUAL_PERCENTILE
+        )
+        least = _HEADWALL if worst == 0 and steps[0] < 0 else _LEAST_STRAY
         if not is_odd[worst] or misfit[worst] < max(least, _BENDS * usual):
             break
         strays.append((int(kept[worst]), float(expected[worst])))
@@ -45,15 +50,18 @@ def stray_elevations(x: Array, z: Array) -> list[tuple[int, float]]:
 
 
 def _stray_runs(x: Array, z: Array) -> list[tuple[int, float]]:
-    """A few in a row, such as zeros from a gap in a DEM, vouch for one another. Jumps cut them off from the rest."""
-    if len(x) < 2 * _RUN:
+    """The strays that come a few in a row, such as zeros from a gap in a DEM, as ``stray_elevations`` gives them.
+
+    They agree with one another, but jumps cut them off from the rest.
+    """
+    if len(x) < 2 * _LONGEST_RUN:
         return []
     steps = np.diff(z)
     jumps = np.flatnonzero(np.abs(steps) > max(_HEADWALL, _BENDS * np.median(np.abs(steps))))
     runs = np.split(np.arange(len(x)), jumps + 1)
-    sound = [index for run in runs if len(run) > _RUN for index in run]
+    sound = [index for run in runs if len(run) > _LONGEST_RUN for index in run]
     strays: list[tuple[int, float]] = []
-    for run in (run for run in runs if sound and 1 < len(run) <= _RUN):
+    for run in (run for run in runs if sound and 1 < len(run) <= _LONGEST_RUN):
         before, after = z[: run[0]][-1:], z[run[-1] + 1 :][:1]
         is_in_order = (before > z[run[0]]).all() and (z[run[-1]] > after).all()
         is_sheer = not after.size and -steps[run[0] - 1] > _STEEPEST[0] * (x[run[0]] - x[run[0] - 1])
@@ -64,6 +72,6 @@ def _stray_runs(x: Array, z: Array) -> list[tuple[int, float]]:
 
 
 def _from_neighbours(x: Array, z: Array) -> Array:
-    """On the line through the two nearest in order."""
+    """Each elevation (m) as the line through its two nearest neighbours gives it."""
     before, after = np.r_[1, np.arange(len(x) - 2), len(x) - 3], np.r_[2, np.arange(2, len(x)), len(x) - 2]
     return z[before] + (z[after] - z[before]) * (x - x[before]) / (x[after] - x[before])

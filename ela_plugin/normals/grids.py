@@ -149,7 +149,7 @@ class ClimateGrids:
         if (self._warmth.first.path, self._warmth.first.band) == (self._wet.first.path, self._wet.first.band):
             raise InputError("The temperature and the precipitation are the same raster. Give each its own.")
         # Lowlands lie between 0 and 255 m, like the values of a picture.
-        self._dem, self.layout = replace(dem, vouched=True), layout
+        self._dem, self.layout = replace(dem, surely_heights=True), layout
 
     def require_months(self, months: range | tuple[int, ...]) -> None:
         """Refuse files of temperature that leave out one of ``months``."""

@@ -41,7 +41,10 @@ def raster_in_archive(path: str, name: str) -> str:
 
 @lru_cache(maxsize=8)
 def _members(file: str, modified: float) -> list[str]:
-    """Listing a packed tar file means unpacking it, so it is done once. A damaged one is left for GDAL to explain."""
+    """The names in an archive; none in a damaged one, which is left for GDAL to explain.
+
+    Listing a packed tar file means unpacking it, so it is done once.
+    """
     try:
         if file.lower().endswith(".zip"):
             with zipfile.ZipFile(file) as archive:

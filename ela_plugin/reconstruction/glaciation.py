@@ -92,7 +92,7 @@ def _ela_on(bed: Grid, ela: float | Raster, frame: LocalFrame, cell: float) -> G
     if not isinstance(ela, Raster):
         return grid.with_values(np.full(grid.shape, ela))
     # A polar ELA may well lie between 0 and 255 m, like the values of a picture.
-    mapped = replace(ela, vouched=True).read(frame, grid.bounds, Monitor()).onto(grid)
+    mapped = replace(ela, surely_heights=True).read(frame, grid.bounds, Monitor()).onto(grid)
     if np.isnan(mapped.values).all():
         raise InputError(f"The {ela.name} has no data in the extent. Check its CRS, or give one that covers the DEM.")
     return mapped

@@ -15,7 +15,7 @@ _TEXT = (".csv", ".txt", ".tsv", ".tab", ".dat", ".smet")
 
 
 def text_files(data: bytes, name: str, wanted: str) -> dict[str, bytes]:
-    """The file ``wanted``, or else every one. Empty if ``data`` is a workbook, or no zip that holds text."""
+    """The bytes of the file ``wanted``, or else of every one. Empty for a workbook, or for no zip of text."""
     if not data.startswith(b"PK\x03\x04"):
         return {}
     try:
@@ -42,7 +42,7 @@ def _is_text(member: ZipInfo) -> bool:
 
 
 def _chosen(members: list[ZipInfo], name: str, wanted: str) -> list[ZipInfo]:
-    """A file may be named without its folder."""
+    """The members called ``wanted``, with or without their folder; all if none is named."""
     if not (wanted and members):
         return members
     for spelling in (str, lambda path: PurePosixPath(path).name):

@@ -36,7 +36,7 @@ _DEPTH_UNITS = {
     DepthUnit.METRE: r"(?<!\d )(m(we)?|met(re|er)s?)",
     DepthUnit.INCH: r"inch(es)?|in$|in (day|d|hr|h|start|end|lgr)",
 }
-_NEVER = r"unc\w*|err\w*|sd|std\w*|sigma|flags?|qc|q \w+|\w+ q|quality|attributes|\w+ source$|anom\w*"
+_NO_MEASUREMENT = r"unc\w*|err\w*|sd|std\w*|sigma|flags?|qc|q \w+|\w+ q|quality|attributes|\w+ source$|anom\w*"
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class WantedColumn:
 
     def candidates(self, table: Headers, skipped: Collection[int] = ()) -> list[int]:
         """The columns with the best name that any has."""
-        barred = {*table.matching("|".join(filter(None, [_NEVER, self.unless]))), *skipped}
+        barred = {*table.matching("|".join(filter(None, [_NO_MEASUREMENT, self.unless]))), *skipped}
         for name in self.names:
             matches = (set(table.matching(pattern)) for pattern in ([name] if isinstance(name, str) else name))
             if found := sorted(set.intersection(*matches) - barred):
@@ -72,7 +72,7 @@ class WantedColumn:
         return []
 
     def require(self, table: Headers, chosen: str = "", skipped: Collection[int] = ()) -> int:
-        """As ``find``, but a table without the column is refused."""
+        """The column that ``find`` gives; a table without it is refused."""
         column = self.find(table, chosen, skipped)
         if column is None:
             raise InputError(
@@ -82,6 +82,7 @@ class WantedColumn:
         return column
 
     def _chosen(self, table: Headers, chosen: str) -> int:
+        """The column that the user named: by its header, with or without a unit, or by its number."""
         for simplify in (str, words, _without_unit):
             found = [
                 column

@@ -38,7 +38,10 @@ class TableFile:
     is_zip: bool = False
 
     def one(self, about: str, monitor: Monitor) -> Table:
-        """A part with a header that matches ``about`` goes first. Sheets have an order, but a zip's files have none."""
+        """The file's one table, or the first with a header that matches ``about``.
+
+        Sheets have an order, but a zip's files have none, so several of those are refused.
+        """
         first, *others = [each for each in self.parts if about and each.table.matching(about)] or self.parts
         if others and self.is_zip:
             raise InputError(
@@ -54,6 +57,7 @@ class TableFile:
         return table
 
     def use(self, parts: list[TablePart], monitor: Monitor) -> list[Table]:
+        """The tables of ``parts``, with their messages and a note of the files that were passed over."""
         used = [each.title for each in parts]
         if self.is_zip and (left := [title for title in self.titles if title not in used]):
             monitor.note(f"{self.name}: {listed(used)} read, and {listed(left)} passed over.")
@@ -88,7 +92,7 @@ def open_tables(path: str | PathLike[str], monitor: Monitor = UNWATCHED) -> Tabl
 
 
 def _zipped(name: str, texts: Mapping[str, bytes], monitor: Monitor) -> TableFile:
-    """A file's name can say what it holds, so the zip's name stays out of it."""
+    """The tables in a zip. Each is named by its file alone, as that name can say what it holds."""
     parts, faults = _parts({title: partial(_text_table, title, text) for title, text in texts.items()}, monitor)
     # Notes are no tables either, but have few digits.
     digits = {title: len(text) - len(text.translate(None, b"0123456789")) for title, text in texts.items()}
@@ -103,6 +107,7 @@ def _zipped(name: str, texts: Mapping[str, bytes], monitor: Monitor) -> TableFil
 def _parts(
     readers: Mapping[str, Callable[[Monitor], Table]], monitor: Monitor
 ) -> tuple[list[TablePart], dict[str, InputError]]:
+    """The parts that can be read as tables, and the error of each other one."""
     parts, faults = [], {}
     for title, read in readers.items():
         messages = Aside(monitor)

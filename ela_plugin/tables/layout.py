@@ -16,7 +16,8 @@ from .wide import are_years_by_months
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|count)\b", re.IGNORECASE)
 _QUANTITY = re.compile(r"temp|precip|rain|°", re.IGNORECASE)
-_LONGEST_PREAMBLE = 200
+_LONGEST_PREAMBLE, _PREAMBLE_SHARE = 200, 0.1  # Rows, and their share of the file.
+_SAMPLED_ROWS = 200
 _FIELDS = re.compile(r"fields\s*=\s*(.+)")
 
 
@@ -89,13 +90,16 @@ def _starts_table(rows: list[Row], number: int) -> bool:
 
 
 def _table_start(rows: list[Row], delimiter: str) -> int:
-    """Settings and a station's history hold numbers too. They end at ``[DATA]``, or at a far longer table."""
+    """The row at which the table starts: after ``[DATA]``, or where a far longer table begins.
+
+    The settings and the station's history above it hold numbers too.
+    """
     top = range(1, min(len(rows), _LONGEST_PREAMBLE))
     marked = next((number + 1 for number in top if rows[number][1][0] == "[DATA]"), None)
     if marked is not None:
         return marked
     for number in reversed(top if delimiter != " " else ()):
-        if 10 * number < len(rows) and _starts_table(rows, number):
+        if number < _PREAMBLE_SHARE * len(rows) and _starts_table(rows, number):
             above = [_width(cells) for _, cells in rows[:number] if sum(map(is_value, cells)) >= 2]
             return number if above and _width(rows[number][1]) not in above else 0
     return 0
@@ -106,7 +110,7 @@ def _width(cells: list[str]) -> int:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    """A spreadsheet's #N/A is a cell."""
+    """Whether a row starts with #, other than as a spreadsheet's #N/A."""
     return cells[0].startswith("#") and not is_missing(cells[0])
 
 
@@ -115,14 +119,15 @@ def _uncommented(cells: list[str]) -> list[str]:
 
 
 def _is_summary(rows: list[Row], number: int, first: int, last: int) -> bool:
-    """Whether only such rows follow, and the first column does not hold such words throughout."""
+    """Whether a row of totals ends the table: only such rows follow, and the first row is none."""
     if _QUANTITY.search(rows[number][1][0]) and not is_value(rows[first][1][0]):
         return False  # "Total precipitation", in a table with a row for each quantity.
     return not _SUMMARY.match(rows[first][1][0]) and all(_SUMMARY.match(row[1][0]) for row in rows[number : last + 1])
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
-    sample = rows[:: len(rows) // 200 + 1]
+    """The columns that hold a number or date in most rows."""
+    sample = rows[:: len(rows) // _SAMPLED_ROWS + 1]
     full = [cells for _, cells in sample if sum(map(is_value, cells)) >= 2]
     counts = Counter(column for cells in full for column, cell in enumerate(cells) if is_value(cell))
     usual = [column for column, count in counts.items() if 2 * count > len(full)]
@@ -166,7 +171,7 @@ def _header_rows(leading: list[Row], numeric: list[int]) -> list[list[str]]:
 
 
 def _aligned(headers: list[list[str]], width: int, name: str, monitor: Monitor) -> list[list[str]]:
-    """Split at spaces, a header stands above its column only if it has one name, and perhaps a unit, for each."""
+    """Those of ``headers``, split at spaces, that have one name, and perhaps a unit, for each column."""
     joined = [re.findall(r"\S+?(?: ?[(\[][^)\]]*[)\]])?(?= |$)", " ".join(cells)) for cells in headers]
     kept = [cells if len(cells) == width else names for cells, names in zip(headers, joined)]
     kept = [cells for cells in kept if len(cells) == width]
@@ -179,7 +184,7 @@ def _aligned(headers: list[list[str]], width: int, name: str, monitor: Monitor) 
 
 
 def _refuse_overlong_rows(name: str, data: list[Row], width: int) -> None:
-    """Numbers beyond the last column are decimal commas read as delimiters."""
+    """Refuse numbers beyond the last column, which are decimal commas read as delimiters."""
     for line, cells in data:
         extra = list(filter(None, cells[width:]))
         if extra and all(map(is_value, extra)):

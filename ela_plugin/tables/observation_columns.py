@@ -1,4 +1,7 @@
-"""What the columns of an observation table mean."""
+"""What the columns of an observation table mean.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -55,6 +58,8 @@ _NAMES = r"^(glacier|name|id|(glacier|wgms|rgi|sgi) ?(name|id)|gletscher\w*)$"
 _FEET = "ft|feet"
 #: WGMS marks glacier-wide rows with this elevation.
 _WHOLE_GLACIER = 9999
+_LARGEST_KM2 = 20_000  # A larger area is in m².
+_FEWEST_BANDS = 1.5  # With fewer elevations a year, on average, they are the whole glacier's.
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +121,7 @@ def read_measurements(table: Table, options: ObservationFormat, monitor: Monitor
 
 
 def _refuse_stacked_seasons(table: Table, winter: int | None, annual: int | None) -> None:
-    """Where a column says which season each row is of, the one column of balances is not all annual."""
+    """Refuse one column of balances beside a column that gives each row's season."""
     if annual is None or winter is not None or table.declares(annual, "annual|net|b ?[an]"):
         return
     for column, cells in enumerate(table.columns):
@@ -131,6 +136,7 @@ def _numbers(table: Table, column: int | None) -> Array:
 
 
 def _elas(table: Table, column: int | None, monitor: Monitor) -> Array:
+    """The ELAs (m) in a column; NaN where only a bound is given."""
     if column is None:
         return _numbers(table, None)
     # ">3600" says that the ELA was off the glacier, not where it was.
@@ -150,17 +156,17 @@ def _elas(table: Table, column: int | None, monitor: Monitor) -> Array:
 
 
 def _areas(table: Table, column: int | None) -> tuple[Array, str]:
-    """In km², and the unit that they were in."""
+    """The areas (km²) in a column, and the unit that they were in."""
     areas = _numbers(table, column)
     if column is None or table.declares(column, "km2?"):
         return areas, "km²"
-    if table.declares(column, "m ?2") or (areas > 20_000).any():
+    if table.declares(column, "m ?2") or (areas > _LARGEST_KM2).any():
         return areas / 1e6, "m²"
     return (areas / 100, "ha") if table.declares(column, "ha") else (areas, "km²")
 
 
 def _elevations(table: Table, column: int | None) -> Array:
-    """In metres. A band written as 2400–2500 gives its middle."""
+    """The elevations (m) in a column. A band written as 2400–2500 gives its middle."""
     if column is None:
         return _numbers(table, None)
     spans = filter(None, (re.fullmatch(r"(\d+) ?[-–] ?(\d+)", cell) for cell in set(table.columns[column])))
@@ -169,20 +175,20 @@ def _elevations(table: Table, column: int | None) -> Array:
 
 
 def _band_middles(table: Table, year: Index) -> tuple[Array, str]:
-    """And where they come from. With one row a year, elevations are the whole glacier's."""
+    """The middle (m) of each row's band, and the columns that gave it; NaN in a table with one row a year."""
     if len(np.unique(year)) == len(year):
         return _numbers(table, None), ""
     limits = [_LOWER.find(table), _UPPER.find(table)]
     columns = [_MIDDLE.find(table)] if None in limits else limits
     z = np.mean([_elevations(table, column) for column in columns], axis=0)
     known = ~np.isnan(z)
-    if not known.any() or len(set(zip(year[known], z[known]))) < 1.5 * len(set(year[known])):
+    if not known.any() or len(set(zip(year[known], z[known]))) < _FEWEST_BANDS * len(set(year[known])):
         return _numbers(table, None), ""
     return z, f"the bands from {' and '.join(table.label(each) for each in columns if each is not None)}"
 
 
 def _years(table: Table, chosen: str, ends: Days) -> tuple[Index, str]:
-    """And where they come from."""
+    """Each row's balance year, and where it comes from."""
     if not chosen.strip() and not np.isnat(ends).any():
         return ends.astype("datetime64[Y]").astype(int) + 1970, "the last day"
     column, years = _YEAR.require(table, chosen), []

@@ -104,7 +104,7 @@ def read_observations(
 
 
 def _with_starts(surveys: list[MeasuredYear]) -> list[MeasuredYear]:
-    """Where only its last day is given, a year starts after the survey before it."""
+    """``surveys``, where one that has only its last day starts after the survey before it."""
     ends = {survey.year: survey.end for survey in surveys if not survey.slack[2]}
 
     def started(survey: MeasuredYear) -> MeasuredYear:
@@ -116,6 +116,7 @@ def _with_starts(surveys: list[MeasuredYear]) -> list[MeasuredYear]:
 
 
 def _survey(table: Table, measured: Measurements, rows: Index, monitor: Monitor) -> MeasuredYear:
+    """One year's measurements, from its ``rows``. Bands with areas give the glacier-wide balances too."""
     rows = _without_repeats(table, measured, rows, monitor)
     whole, banded = rows[np.isnan(measured.z[rows])], rows[~np.isnan(measured.z[rows])]
     row = (whole if whole.size else banded)[0]
@@ -140,6 +141,7 @@ def _survey(table: Table, measured: Measurements, rows: Index, monitor: Monitor)
 
 
 def _without_repeats(table: Table, measured: Measurements, rows: Index, monitor: Monitor) -> Index:
+    """``rows`` without those that repeat a band or a year. Repeats that differ are refused."""
     values = np.array([measured.winter, measured.annual, measured.ela])
     first_rows: dict[str, int] = {}
     for row in rows:

@@ -31,7 +31,7 @@ def read_along_glacier(path: str | PathLike[str], quantity: str, monitor: Monito
 
 
 def _columns(table: Table, quantity: str) -> tuple[int, int]:
-    """By name; two columns without known names are taken in the MATLAB model's order."""
+    """The columns of distance and of ``quantity``: by name, or of just two, in the MATLAB model's order."""
     numeric = table.value_columns()
 
     def named(pattern: str, but: Sequence[int] = ()) -> list[int]:

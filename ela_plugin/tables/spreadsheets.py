@@ -10,10 +10,10 @@ _NEGATIVE_NUMBER = r"-\d+([.,]\d+)?([eE][-+]?\d+)?"
 
 
 def as_text(cell: str) -> str:
-    """With the apostrophe by which spreadsheets know text, where it needs one. A negative number stays a number."""
+    """``cell`` behind the apostrophe that marks text, if it could pass for a formula. A negative number cannot."""
     return f"'{cell}" if re.match(_FORMULA, cell) and not re.fullmatch(_NEGATIVE_NUMBER, cell) else cell
 
 
 def as_typed(cell: str) -> str:
-    """The reverse of ``as_text``."""
+    """``cell`` without the apostrophe that ``as_text`` gave it."""
     return cell[1:] if cell.startswith("'") and as_text(cell[1:]) == cell else cell

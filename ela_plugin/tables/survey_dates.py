@@ -27,7 +27,7 @@ _END = WantedColumn(
     _option("end_column"),
 )
 #: A date that is less certain (days) says nothing that the balance year does not.
-_UNKNOWN = 45.0
+_MOST_SLACK = 45.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def read_dates(table: Table, options: ObservationFormat) -> SurveyDates:
         days[place] = table.dates(column, day_first, allow_missing=True)
     # WGMS writes the middle of the year for "some time in it", and users drop the column that says so.
     is_midyear = np.char.endswith(days.astype(str), "-07-02")
-    unknown = (slack > _UNKNOWN) | (is_midyear & is_midyear[0] & is_midyear[2])
+    unknown = (slack > _MOST_SLACK) | (is_midyear & is_midyear[0] & is_midyear[2])
     days[unknown] = np.datetime64("NaT", "D")
     read = [
         f"{wanted.what} from {table.label(column)}"
@@ -69,7 +69,7 @@ def read_dates(table: Table, options: ObservationFormat) -> SurveyDates:
 
 
 def _without_nines(cell: str) -> tuple[str, float]:
-    """The cell and its slack. Older WGMS files have 99 for an unknown month or day."""
+    """A date and its slack (days), from a cell that may have 99 for an unknown month or day, as old WGMS files do."""
     match = re.fullmatch(r"(\d{4})-?(\d\d)-?(\d\d)(?:\.0)?", cell)
     if match is None:
         return ("", 0.0) if cell == "9999" else (cell, 0.0)

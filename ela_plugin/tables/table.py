@@ -17,6 +17,7 @@ from ..messages.errors import InputError
 from .values import is_missing, is_value, parse_date, parse_number, proven_decimal_marks
 
 FILL_VALUES = (-999.0, -9999.0, -999.9, -99999.0)
+_SAMPLED_CELLS = 200
 
 
 def words(text: str) -> str:
@@ -77,7 +78,7 @@ class Table(Headers):
         codes: Mapping[str, float] | None = None,
         remedy: str = "Write the bare number, or leave the cell empty",
     ) -> Array:
-        """NaN where a cell is blank, says that it is missing, or holds one of ``fills``.
+        """A column as numbers; NaN where a cell is blank, says that it is missing, or holds one of ``fills``.
 
         ``codes`` give the values of other texts, in lower case.
         """
@@ -98,7 +99,7 @@ class Table(Headers):
         return {order for order in (True, False) if all(parse_date(cell, order) for cell in cells)}
 
     def dates(self, column: int, day_first: bool | None = None, allow_missing: bool = False, option: str = "") -> Days:
-        """Days. Unless ``day_first`` is given, the column itself must show whether day or month comes first.
+        """A column as days. Unless ``day_first`` is given, it must itself show whether day or month comes first.
 
         ``option`` is the setting that would say so.
         """
@@ -138,6 +139,7 @@ class Table(Headers):
         return proven_decimal_marks({cell for cells in self.columns for cell in cells})
 
     def _decimal_mark(self, column: int) -> str:
+        """A column's decimal mark, as its cells or the table's others prove it. An ambiguous number is refused."""
         cells = self.columns[column]
         marks = proven_decimal_marks(set(cells)) or self._marks_anywhere
         if len(marks) == 1:
@@ -161,5 +163,5 @@ def distinct(cells: Sequence[str]) -> tuple[list[str], Index]:
 
 
 def _mostly_values(cells: Sequence[str]) -> bool:
-    filled = list(islice(filterfalse(is_missing, cells), 200))
+    filled = list(islice(filterfalse(is_missing, cells), _SAMPLED_CELLS))
     return 2 * sum(map(is_value, filled)) > len(filled)

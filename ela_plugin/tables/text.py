@@ -29,6 +29,7 @@ _BYTE_ORDER_MARKS = (
 
 #: A line number and its cells.
 Row = tuple[int, list[str]]
+_SAMPLED_CHARACTERS, _SAMPLED_ROWS = 200_000, 500  # The delimiter is judged on so many.
 
 
 def read_rows(data: bytes, name: str, monitor: Monitor = UNWATCHED) -> tuple[list[Row], str]:
@@ -39,13 +40,14 @@ def read_rows(data: bytes, name: str, monitor: Monitor = UNWATCHED) -> tuple[lis
     text = re.sub(r"\r\r?\n?", "\n", text)
     try:
         hint = re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', text, re.IGNORECASE)
-        delimiter = hint[1] if hint else _likeliest_delimiter(text[:200_000])
+        delimiter = hint[1] if hint else _likeliest_delimiter(text[:_SAMPLED_CHARACTERS])
         return _split(text[hint.end() :] if hint else text, delimiter, monitor), delimiter
     except csv.Error as error:
         raise InputError(f"{name} cannot be read as CSV ({error}). Check its quotation marks.") from error
 
 
 def read_bytes(path: Path) -> bytes:
+    """A table file's bytes, unpacked if it is gzipped."""
     try:
         if path.stat().st_size > MAX_TABLE_BYTES:
             raise InputError(f"{path.name} is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB.")
@@ -99,9 +101,9 @@ def _split(text: str, delimiter: str, monitor: Monitor = UNWATCHED) -> list[Row]
 
 
 def _likeliest_delimiter(text: str) -> str:
-    """The first that splits about as many rows into values as any other does."""
+    """The most trusted delimiter that splits at least half as many rows into values as the best one does."""
     scores = {
-        delimiter: sum(sum(map(is_value, cells)) >= 2 for _, cells in _split(text, delimiter)[:500])
+        delimiter: sum(sum(map(is_value, cells)) >= 2 for _, cells in _split(text, delimiter)[:_SAMPLED_ROWS])
         for delimiter in _DELIMITERS
     }
     best = max(scores.values())

@@ -37,7 +37,7 @@ def _bare(cell: str) -> str:
 
 
 def parse_number(cell: str, decimal_mark: str) -> float | None:
-    """None unless ``cell`` is a number with this decimal mark, the other mark only grouping thousands."""
+    """The number in ``cell``; None unless it has this decimal mark, the other mark only grouping thousands."""
     text = _bare(cell)
     if not _NUMBER.fullmatch(text):
         return None
@@ -91,7 +91,7 @@ def _date_parts(cell: str) -> tuple[str, str, str] | None:
 
 
 def parse_date(cell: str, day_first: bool) -> date | None:
-    """None unless ``cell`` is a date with a four-digit year. ``day_first`` settles 01/02/2020 alone."""
+    """The date in ``cell``; None unless it has a four-digit year. ``day_first`` settles 01/02/2020 alone."""
     parts = _date_parts(split_time(cell)[0])
     if parts is None:
         return None

@@ -1,4 +1,7 @@
-"""Tables that spread one quantity over many columns, turned into a row for each value."""
+"""Tables that spread one quantity over many columns, turned into a row for each value.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -17,10 +20,12 @@ _YEAR = re.compile(r"(1[6-9]|2[01])\d\d( ?[-/–] ?\d\d(\d\d)?)?")
 #: How the KNMI Climate Explorer names a series, as in "tmp [Celsius] near-surface temperature from ...".
 _LEGEND = re.compile(r"(\w+) +\[([^]]+)\] *(.*?)(?: +from .*)?")
 _ELEVATION = re.compile(r"(\d{1,4}(?:\.\d+)?)(?: ?[-–] ?(\d{1,4}))? ?m?", re.IGNORECASE)
+_MOST_YEARS_APART = 10  # Elevations too may lie near 2000, but seldom so close together.
+_MEAN_SLACK, _MEAN_SLACK_SHARE = 0.1, 0.02  # A year's mean is rounded, and may weigh the months by their days.
 
 
 def long_profiles(table: Table) -> Table:
-    """Balances as years by elevations, or elevations by years. Any other table is returned as it is."""
+    """A table of balances as years by elevations, or the reverse, with a row for each value. Others stay."""
     # A header of bare numbers looks like the first row of data.
     is_headed = any(any(headers) for headers in table.headers[1:])
     top = [_plain(table.title(column) if is_headed else cells[0]) for column, cells in enumerate(table.columns)]
@@ -49,16 +54,16 @@ def long_profiles(table: Table) -> Table:
 
 
 def _plain(label: str) -> str:
-    """No year or elevation has three decimals, so 2.425 and 2,425 have one reading."""
+    """``label`` with a number in plain digits. No year or elevation has three decimals, so 2.425 is 2425."""
     numbers = [number for mark in ".," if (number := parse_number(label, mark)) is not None]
     return f"{max(numbers):g}" if numbers else label
 
 
 def _are_years(cells: Sequence[str]) -> bool:
-    """Elevations too may lie near 2000, but seldom a metre apart."""
+    """Whether ``cells`` are a run of years."""
     if not all(map(_YEAR.fullmatch, cells)):
         return False
-    return len(cells) == 1 or bool(np.median(np.abs(np.diff([int(cell[:4]) for cell in cells]))) < 10)
+    return len(cells) == 1 or bool(np.median(np.abs(np.diff([int(cell[:4]) for cell in cells]))) < _MOST_YEARS_APART)
 
 
 def _are_elevations(cells: Sequence[str]) -> bool:
@@ -70,7 +75,10 @@ def _middle(band: str) -> float:
 
 
 def long_months(table: Table) -> Table:
-    """Weather as years by months. A column of names tells the quantities apart; else the file's name says which."""
+    """A table of weather as years by months, with a row for each month. Others stay as they are.
+
+    A column of names tells the quantities apart; else the file's name says which.
+    """
     years, months = table.matching("^(year|yr|jahr|ann[eé]e)$"), [table.matching(rf"^{name}\w*$") for name in _MONTHS]
     if len(years) != 1 or not all(months):
         return _unnamed_months(table)
@@ -137,7 +145,6 @@ def are_years_by_months(rows: Sequence[Sequence[str]]) -> bool:
     cells = [[parse_number(cell.replace(",", "."), ".") for cell in row[1:]] for row in rows if len(row) == 14]
     values = np.array(cells, float)
     months, whole = values[:, :12], values[:, 12]
-    # Means are rounded, and may weigh the months by their days.
-    slack = 0.1 + 0.02 * np.abs(months).mean(axis=1)
+    slack = _MEAN_SLACK + _MEAN_SLACK_SHARE * np.abs(months).mean(axis=1)
     agrees = (np.abs(months.mean(axis=1) - whole) <= slack) | (np.abs(months.sum(axis=1) - whole) <= 12 * slack)
     return bool(agrees.mean() >= 0.5)

@@ -62,6 +62,7 @@ def read_sheets(data: bytes, name: str, wanted: str, monitor: Monitor) -> dict[s
 
 
 def _collected(rows: Iterator[Row], name: str, monitor: Monitor) -> list[Row]:
+    """The rows that are not blank, padded to one width."""
     kept, size = [], 0
     for line, cells in rows:
         monitor.check()
@@ -85,7 +86,7 @@ def _attributes(book: ZipFile, part: str, tag: str) -> list[dict[str, str]]:
 
 
 def _number(stored: str) -> str:
-    """A fourth decimal shows that 1.234 has no thousands separator."""
+    """A stored number as text. A fourth decimal shows that 1.234 has no thousands separator."""
     return re.sub(r"\.\d{3}$", r"\g<0>0", f"{float(stored):.15g}")
 
 
@@ -95,6 +96,7 @@ def _put(cells: list[str], column: int, text: str, count: int = 1) -> None:
 
 
 def _xlsx_sheets(book: ZipFile, is_read: Callable[[str, bool], bool]) -> Iterator[tuple[str, Iterator[Row]]]:
+    """The title and rows of each sheet of an .xlsx file that ``is_read`` accepts."""
     book.getinfo("xl/workbook.xml")
     links = {each.get("Id"): each["Target"] for each in _attributes(book, "xl/_rels/workbook.xml.rels", "Relationship")}
     texts = [_xlsx_text(each) for each in _elements(book, "xl/sharedStrings.xml", "si")]
@@ -138,7 +140,7 @@ def _xlsx_text(element: XmlElement) -> str:
 
 
 def _xlsx_styles(book: ZipFile) -> dict[int, str]:
-    """A date is stored as a number of days: only the cell's style says "date" or "time"."""
+    """By style, whether it shows a "date" or a "time". Nothing else tells those from numbers of days."""
     shows = {**dict.fromkeys(_DATE_FORMATS, "date"), **dict.fromkeys(_TIME_FORMATS, "time")}
     for each in _attributes(book, "xl/styles.xml", "numFmt"):
         code = re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].|general', "", each.get("formatCode", "").lower())
@@ -151,6 +153,7 @@ def _xlsx_styles(book: ZipFile) -> dict[int, str]:
 
 
 def _ods_sheets(book: ZipFile, is_read: Callable[[str, bool], bool]) -> Iterator[tuple[str, Iterator[Row]]]:
+    """The title and rows of each sheet of an .ods file that ``is_read`` accepts."""
     with book.open("content.xml") as file:
         events, hidden_styles = xml_events(file, "style", "table", "table-row"), set()
 

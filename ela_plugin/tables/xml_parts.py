@@ -19,15 +19,15 @@ class XmlElement:
         self.content: list[XmlElement | str] = []
 
     def children(self, tag: str = "") -> list[XmlElement]:
-        """All, or those with this tag."""
+        """Its child elements: all, or those with this tag."""
         return [each for each in self.content if isinstance(each, XmlElement) and (not tag or each.tag == tag)]
 
     def text(self) -> str:
-        """Its own and its descendants'."""
+        """Its own text and its descendants'."""
         return "".join([each if isinstance(each, str) else each.text() for each in self.content])
 
     def local_attributes(self) -> dict[str, str]:
-        """By their names without a namespace."""
+        """Its attributes, by their names without a namespace."""
         return {name.rpartition(" ")[2]: value for name, value in self.attributes.items()}
 
 

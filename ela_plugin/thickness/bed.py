@@ -1,4 +1,7 @@
-"""Today's DEM as a former glacier's bed: the ice taken off, then the lakes deepened."""
+"""Today's DEM as a former glacier's bed: the ice taken off, then the lakes deepened.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -24,8 +27,8 @@ from .options import GlabTopOptions, LakeOptions
 from .soundings import Soundings
 
 #: A thickness raster with ice on less of an outline does not know that glacier; on less than the second, not all of it.
-_KNOWN, _WELL_KNOWN = 0.5, 0.8
-_SAMPLE_A_SHEET = 2000
+_LEAST_COVER, _FULL_COVER = 0.5, 0.8
+_SAMPLES_PER_SHEET = 2000
 #: A raster is written only if it has a patch. This one changes nothing.
 BLANK = Patch(Block(0, 0, 1, 1), np.full((1, 1), np.nan))
 _TOUCHING = 1.0  # m; lakes this near each other share a shore.
@@ -70,12 +73,12 @@ class PreparedBed:
 
     @property
     def content(self) -> Content | None:
-        """A bed only if ice came off: other algorithms take none off a bed."""
+        """What the result is tagged as: a bed only if ice came off, since other algorithms take none off a bed."""
         is_stripped = any(each and each.body for each in (self.raster, *self.glaciers))
         return Content.BED if is_stripped else self.ground.dem.content
 
     def write(self, path: str | PathLike[str]) -> None:
-        """A GeoTIFF with the DEM's cells and extent."""
+        """Write a GeoTIFF with the DEM's cells and extent."""
         is_changed = any(each and each.body for each in (self.raster, *self.glaciers, *self.lakes))
         ground, patches = self.ground, [BLANK] if is_changed else []
         write_patches(path, ground.dem, patches, tags_for(self.content), ground.bed, background_in=ground.kept())
@@ -92,7 +95,10 @@ def strip_dem(
     monitor: Monitor = UNWATCHED,
     workers: int = 1,
 ) -> PreparedBed:
-    """Each lake comes with its stated depth (m), or None. Messages stay with what they concern."""
+    """The bed (m): ``dem`` less a thickness raster, GlabTop2's ice (Frey et al. 2014) and the lakes' water.
+
+    Each lake comes with its stated depth (m), or None. Messages stay with what they concern.
+    """
     if not (thickness or glaciers or lakes):
         raise InputError("There is nothing to take off the DEM. Give today's outlines, a thickness raster or lakes.")
     if dem.content is Content.BED and (thickness or glaciers):
@@ -118,6 +124,7 @@ def strip_dem(
 
 
 def _subtract(thickness: Raster, ground: Ground, monitor: Monitor) -> Removal:
+    """Lower ``ground`` by a thickness raster, and return what was taken off."""
     area = volume = greatest = 0.0
     samples, fullest = [], None
     for sheet, ice in ice_sheets(ground.dem, thickness, monitor):
@@ -127,7 +134,7 @@ def _subtract(thickness: Raster, ground: Ground, monitor: Monitor) -> Removal:
         area, volume, greatest = area + areas.sum(), volume + areas @ ice[iced], max(greatest, ice[iced].max())
         if fullest is None or np.nansum(ice) > fullest[1].sum():
             fullest = sheet, np.nan_to_num(ice)
-        samples.append(np.array([ice[iced], sheet.values[iced]])[:, :: len(areas) // _SAMPLE_A_SHEET + 1])
+        samples.append(np.array([ice[iced], sheet.values[iced]])[:, :: len(areas) // _SAMPLES_PER_SHEET + 1])
     if fullest is None:
         return Removal(error=f"The {thickness.name} has no ice anywhere on the DEM. Check both rasters' CRS.")
     removal = Removal(body=Overburden.of("thickness raster", area, volume / area, greatest))
@@ -140,7 +147,7 @@ def _subtract(thickness: Raster, ground: Ground, monitor: Monitor) -> Removal:
 def _remove_glaciers(
     sites: Sequence[Site], ground: Ground, options: GlabTopOptions, has_raster: bool, monitor: Monitor, workers: int
 ) -> list[Removal]:
-    """GlabTop2 for the glaciers that the thickness raster does not know. The others are still their neighbours."""
+    """Lower ``ground`` by GlabTop2 where the thickness raster lacks a glacier. The others are still neighbours."""
     known = {site: _from_raster(site, ground, monitor) if has_raster else None for site in sites}
     if all(known.values()):
         return [each for each in known.values() if each]
@@ -171,6 +178,7 @@ def _cells_of(site: Site, dem: Raster, monitor: Monitor) -> tuple[Block, np.ndar
 
 
 def _from_raster(site: Site, ground: Ground, monitor: Monitor) -> Removal | None:
+    """What the thickness raster took off one glacier; None if it covers too little of it."""
     monitor.check()
     messages = Monitor()
     try:
@@ -179,9 +187,9 @@ def _from_raster(site: Site, ground: Ground, monitor: Monitor) -> Removal | None
         return None  # GlabTop2 names the cause.
     ice = np.nan_to_num(ground.removed(block)[cells])
     share = (ice > 0).sum() / max(len(ice), 1)
-    if share < _KNOWN:
+    if share < _LEAST_COVER:
         return None
-    if share < _WELL_KNOWN:
+    if share < _FULL_COVER:
         messages.warn(f"The thickness raster has ice on only {share:.0%} of this glacier. The rest stays in the bed.")
     return Removal(messages, Overburden.of("thickness raster", area, ice.mean(), ice.max()))
 
@@ -193,6 +201,7 @@ def _deepen(
     options: LakeOptions,
     monitor: Monitor,
 ) -> list[Removal]:
+    """Lower ``ground`` to each lake's floor, and return what was taken off."""
     # Every lake sees the same ground, so that their order has no say.
     ice_free, removals = Ground(ground.dem, ground.patches), []
     for number, (site, depth) in enumerate(lakes):
@@ -209,11 +218,12 @@ def _deepen(
         ground.lower(Patch(floor.bed.block, np.where(np.isnan(floor.depth), np.nan, floor.bed.values)))
         mean = float(np.nanmean(floor.depth))
         removal.body = Overburden.of(floor.method, floor.shore.area, mean, floor.greatest_depth, floor.level)
-    _warn_of_seams([site for site, _ in lakes], removals, monitor)
+    _warn_of_touching_lakes([site for site, _ in lakes], removals, monitor)
     return removals
 
 
-def _warn_of_seams(sites: Sequence[Site], removals: Sequence[Removal], monitor: Monitor) -> None:
+def _warn_of_touching_lakes(sites: Sequence[Site], removals: Sequence[Removal], monitor: Monitor) -> None:
+    """Warn each solved lake that touches another."""
     solved = [site.outline if removal.floor else None for site, removal in zip(sites, removals)]
     index = ShapeIndex(Layer.of(solved), monitor)
     for row, shape in index.shapes.items():

@@ -32,11 +32,11 @@ class IceCover:
     bed: tuple[Patch, ...]
 
     def write_thickness(self, path: str | PathLike[str], crop: bool = False) -> None:
-        """A GeoTIFF on the DEM's cells, with no data off the ice."""
+        """Write the thickness (m) as a GeoTIFF on the DEM's cells, with no data off the ice."""
         write_patches(path, self.dem, self.thickness, tags_for(Content.THICKNESS), crop=crop)
 
     def write_bed(self, path: str | PathLike[str], crop: bool = False) -> None:
-        """A GeoTIFF of the DEM less the ice."""
+        """Write the DEM less the ice (m) as a GeoTIFF."""
         write_patches(path, self.dem, self.bed, tags_for(Content.BED), self.dem.read_block, crop)
 
 
@@ -50,7 +50,7 @@ def model_ice(
     if dem.content is Content.BED:
         raise InputError("The DEM is tagged as a bed, so its ice is already off. Give the DEM of the ice surface.")
     complexes = find_complexes(sites, dem, options.sliver_width, monitor) if len(sites) > 1 else [list(sites)]
-    solved = solve_each(partial(solve_complex, dem, options), complexes, _lost, workers, monitor)
+    solved = solve_each(partial(solve_complex, dem, options), complexes, _all_failed, workers, monitor)
     # A worker hands back copies of the sites.
     by_site = {
         site: replace(glacier, site=site)
@@ -62,5 +62,5 @@ def model_ice(
     return IceCover(dem, glaciers, tuple(ice for ice, _ in pairs), tuple(bed for _, bed in pairs))
 
 
-def _lost(sites: Sequence[Site], cause: str) -> tuple[list[GlacierIce], tuple[Patch, Patch] | None]:
+def _all_failed(sites: Sequence[Site], cause: str) -> tuple[list[GlacierIce], tuple[Patch, Patch] | None]:
     return [GlacierIce(site, error=cause) for site in sites], None

@@ -1,4 +1,7 @@
-"""The smoothest ground that continues a lake's shores under the water, on bare arrays of cells."""
+"""The smoothest ground that continues a lake's shores under the water, on bare arrays of cells.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +20,9 @@ from ..messages.monitor import UNWATCHED, Monitor
 _CELLS_TO_THE_MIDDLE, _MOST_UNKNOWNS = 16, 20_000
 #: Cells outside the polygon that are this near the level (m) are more water, and have no slope to continue.
 _SAME_LEVEL, _RIM_CELLS = 0.05, 3
-#: Of a sounding's misfit, against that of a second difference.
+#: The weight of a sounding's misfit, against that of a second difference.
 _SOUNDING_WEIGHT = 5.0
-_ROUNDS = 6
+_MOST_ROUNDS = 6  # Of holding down the cells that rise above the water.
 #: Row, column and factor of each cell in the three second differences.
 _CURVATURES = (
     ((-1, 0, 1), (0, 0, -2), (1, 0, 1)),
@@ -97,7 +100,7 @@ def _solve(ground: Array, unknown: Mask, basin: LakeBasin, points: Array, monito
     # Cells that would rise above the water are held down to it. The faint pull settles those that nothing fixes.
     ceiling = ground[unknown] - basin.level
     held = np.zeros(len(ceiling), bool)
-    for _ in range(_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         monitor.check()
         pull = np.where(held, 1.0, 1e-10)
         floor = spsolve((normal + sparse.diags(pull)).tocsc(), right_side + pull * ceiling)

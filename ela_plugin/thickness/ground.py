@@ -19,11 +19,11 @@ from ..messages.errors import InputError
 from ..messages.monitor import Aside, Monitor
 from ..rasters.blocks import Block, map_position, starting_at
 
-_SHEET = 512
+_SHEET_CELLS = 512
 #: A DEM of more cells takes minutes to copy. Its bed is written only this many cells round what was lowered.
 MOST_COPIED, KEPT_AROUND = 1_000_000_000, 2000
 #: Such a DEM is searched for a thickness raster in regions of this many cells a side.
-_REGION = 16 * _SHEET
+_REGION = 16 * _SHEET_CELLS
 #: Less (m) is rounding, where two rasters share their cells.
 _NO_ICE = 0.01
 
@@ -64,7 +64,7 @@ class Ground:
         return values
 
     def bed(self, block: Block) -> Array:
-        """A patch holds even over a lower cell of the DEM, which is a pit that it has bridged."""
+        """The bed (m) in a block. A patch holds even over a lower cell of the DEM, which is a bridged pit."""
         lowered = self.lowered(block)
         return np.where(np.isnan(lowered), self.dem.read_block(block), lowered)
 
@@ -82,16 +82,18 @@ def ice_sheets(dem: Raster, thickness: Raster, monitor: Monitor) -> Iterator[tup
     """Each piece of the DEM on which the raster has ice, and that ice (m), NaN elsewhere."""
     regions = [dem.info.block]
     if is_vast(dem):
-        regions = [each for each in _cut(dem.info.block, _REGION) if _under(dem, each, thickness, monitor)]
+        regions = [
+            each for each in _squares(dem.info.block, _REGION) if _frame_if_covered(dem, each, thickness, monitor)
+        ]
         if sum(each.rows * each.columns for each in regions) > MOST_COPIED:
             raise InputError(
                 f"The {thickness.name} spans more than {MOST_COPIED:,} cells of the DEM. Clip either to the valleys of "
                 "interest."
             )
-    blocks = [block for region in regions for block in _cut(region, _SHEET)]
+    blocks = [block for region in regions for block in _squares(region, _SHEET_CELLS)]
     for number, block in enumerate(blocks):
         monitor.check(number / len(blocks))
-        if not (found := _under(dem, block, thickness, monitor)):
+        if not (found := _frame_if_covered(dem, block, thickness, monitor)):
             continue
         frame, bounds = found
         transform = starting_at(dem.info.transform, block.row, block.column)
@@ -105,7 +107,7 @@ def ice_sheets(dem: Raster, thickness: Raster, monitor: Monitor) -> Iterator[tup
                 yield sheet.with_values(surface), np.where(iced, ice, np.nan)
 
 
-def _cut(block: Block, side: int) -> list[Block]:
+def _squares(block: Block, side: int) -> list[Block]:
     bottom, right = block.row + block.rows, block.column + block.columns
     return [
         Block(row, column, min(side, bottom - row), min(side, right - column))
@@ -114,7 +116,7 @@ def _cut(block: Block, side: int) -> list[Block]:
     ]
 
 
-def _under(dem: Raster, block: Block, other: Raster, monitor: Monitor) -> tuple[LocalFrame, Bounds] | None:
+def _frame_if_covered(dem: Raster, block: Block, other: Raster, monitor: Monitor) -> tuple[LocalFrame, Bounds] | None:
     """A frame for a block of the DEM, and its bounds (m) there. None unless ``other`` reaches it."""
     monitor.check()
     transform = starting_at(dem.info.transform, block.row, block.column)

@@ -1,4 +1,7 @@
-"""Ice thickness and bed of the glaciers of one complex, on the DEM's own cells."""
+"""Ice thickness and bed of the glaciers of one complex, on the DEM's own cells.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -30,9 +33,9 @@ from .options import GlabTopOptions
 #: Shares of a glacier's cells that earn a warning: above these in another outline or level, below this off the margin.
 _MUCH_OVERLAP, _MUCH_LEVEL, _FEW_INNER = 0.05, 0.02, 0.2
 #: A tongue that lies this many usual thicknesses below its edges has no ice. A thinned one may lie nearly as deep.
-_EMPTY = 1.0
+_EMPTY_DEPTH = 1.0
 #: A glacier that reaches below this (m) ends in the sea.
-_SEA = 1.0
+_SEA_LEVEL = 1.0
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,7 @@ def solve_complex(
 def _solve_members(
     members: Sequence[GlacierIce], dem: Raster, options: GlabTopOptions, monitor: Monitor
 ) -> tuple[Patch, Patch]:
+    """The thickness and bed (m) of one complex. Each member gets its ``body`` or its ``error``."""
     frame, outlines = _localise(members, monitor)
     corners = np.array([outline.bounds for outline in outlines.values()])
     bounds = (*corners[:, :2].min(axis=0), *corners[:, 2:].max(axis=0))
@@ -94,25 +98,26 @@ def _solve_members(
     # Where outlines overlap the smaller holds, so that row order has no say.
     order = sorted(outlines, key=lambda member: (-outlines[member].area, outlines[member].bounds))
     glaciers = [_place_on_grid(member, outlines[member], dem, surface, options, monitor) for member in order]
-    claims, stress = np.zeros(surface.shape, np.int16), np.full(surface.shape, np.nan)
+    outlines_on_cell, stress = np.zeros(surface.shape, np.int16), np.full(surface.shape, np.nan)
     for glacier in glaciers:
-        claims[glacier.where] += glacier.cells
+        outlines_on_cell[glacier.where] += glacier.cells
         if glacier.z_range:
             stress[glacier.where][glacier.cells] = _basal_stress(glacier.z_range, options)
     if np.isnan(stress).all():
         raise InputError("No glacier of the complex can be solved.")
-    ice = claims > 0
+    ice = outlines_on_cell > 0
     if len(glaciers) > 1 and options.sliver_width:
         _close_slivers(ice, stress, glaciers, surface, options, monitor)
     cells = glabtop(surface, ice, stress, options, monitor)
     for glacier in glaciers:
         if glacier.z_range:
             glacier.member.body = _summarise(glacier, glacier.z_range, cells, options)
-            _warn_of_doubtful_cells(glacier, cells, claims[glacier.where][glacier.cells] > 1, options)
+            _warn_of_doubtful_cells(glacier, cells, outlines_on_cell[glacier.where][glacier.cells] > 1, options)
     return Patch(surface.block, cells.thickness), Patch(surface.block, surface.values - cells.thickness)
 
 
 def _localise(members: Sequence[GlacierIce], monitor: Monitor) -> tuple[LocalFrame, dict[GlacierIce, BaseGeometry]]:
+    """A frame for the complex, and in it the outline of each member that has a usable one."""
     shapes = {member: member.site.outline for member in members if member.site.outline and not member.error}
     outlines = {}
     if shapes:
@@ -151,13 +156,14 @@ def _place_on_grid(
 
 
 def _check_surface(dem: Raster, surface: Window, outline: BaseGeometry, lowest: float, monitor: Monitor) -> None:
+    """Warn if the DEM is no ice surface, or the glacier ends in water."""
     check_is_elevation(dem, surface, outline, monitor)
-    if sign := mistaken_dem(Shows.SURFACE, surface, outline, dem.content, _EMPTY):
+    if sign := mistaken_dem(Shows.SURFACE, surface, outline, dem.content, _EMPTY_DEPTH):
         monitor.warn(
             f"{sign} GlabTop2 needs the ice surface, and puts its bed below the DEM. Give a DEM of the outline's "
             "date, or use ela:reconstruct for a former glacier."
         )
-    water = Water(0.0) if lowest < _SEA else water_at_toe(dem, surface.frame, surface, outline)
+    water = Water(0.0) if lowest < _SEA_LEVEL else water_at_toe(dem, surface.frame, surface, outline)
     if water is not None:
         monitor.warn(
             f"The glacier ends in {water.name}. GlabTop2 thins the ice towards every margin, which does not hold for "
@@ -201,6 +207,7 @@ def _summarise(
 
 
 def _warn_of_doubtful_cells(glacier: _PlacedGlacier, cells: IceCells, shared: Mask, options: GlabTopOptions) -> None:
+    """Warn if many cells are ``shared`` with another outline, level, or at the margin."""
     warn = glacier.member.messages.warn
     inner, level = (each[glacier.where][glacier.cells].mean() for each in (cells.inner, cells.level))
     if shared.mean() > _MUCH_OVERLAP:

@@ -1,4 +1,7 @@
-"""One lake's floor: from its soundings, its stated depth, or the slopes around it."""
+"""One lake's floor: from its soundings, its stated depth, or the slopes around it.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -30,6 +33,9 @@ _SHALLOW = 1.0  # m; a floor that the slopes take no deeper counts as flat.
 #: With these shares of the shore in gaps of the DEM, a floor is doubted, and refused.
 _DOUBTED_SHORE, _LOST_SHORE = 0.1, 0.5
 _MOST_CELLS = 25_000_000
+_RIM_SHARE, _RIM_CELLS = 0.25, 5  # The land that is read round a lake: a share of its √area, and at the least.
+_LOW_SHORE = 5  # The percentile of the shore that gives the level, where the DEM has none on the water.
+_MISFIT_SHARE = 0.5  # A sounding that the floor misses by this share of the median depth is doubted.
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +107,7 @@ def _read_surroundings(ground: Ground, frame: LocalFrame, shore: BaseGeometry, m
         raise InputError(
             f"The lake is too small for the DEM's cells of {cell:.3g} m. Use a finer DEM, or leave it out."
         )
-    bounds = padded(shore.bounds, max(0.25 * shore.area**0.5, 5 * cell, _DAM_REACH))
+    bounds = padded(shore.bounds, max(_RIM_SHARE * shore.area**0.5, _RIM_CELLS * cell, _DAM_REACH))
     if (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]) > _MOST_CELLS * cell**2:
         raise InputError(f"The lake spans more than {_MOST_CELLS:,} cells. Resample the DEM to larger cells.")
     return ground.dem.read(frame, bounds, monitor, max_cells=None)
@@ -121,7 +127,7 @@ def _water_level(window: Window, water: Mask, monitor: Monitor) -> float:
     if missing > _DOUBTED_SHORE:
         monitor.warn(f"The DEM has no data along {missing:.0%} of the shore, so the floor is a guess near there.")
     if np.isnan(inside).mean() > 0.5:
-        level = float(np.nanpercentile(around, 5))
+        level = float(np.nanpercentile(around, _LOW_SHORE))
         monitor.note(f"The DEM has no data on the water. Its level, {level:.0f} m, is that of the lowest shores.")
         return level
     known = np.sort(inside[np.isfinite(inside)])
@@ -150,9 +156,10 @@ def _soundings_in(soundings: Soundings, window: Window, basin: LakeBasin, option
 
 
 def _check_soundings_fit(floor: Window, measured: Array, level: float, monitor: Monitor) -> None:
+    """Note how well the floor fits its soundings, and warn of one that it misses by far."""
     misfit = np.abs(floor.sample(*measured[:, :2].T) - measured[:, 2])
     monitor.note(f"The floor passes its {len(measured):,} soundings within {np.sqrt(np.mean(misfit**2)):.1f} m (RMS).")
-    if misfit.max() > max(_RIPPLE, 0.5 * (level - np.median(measured[:, 2])), floor.cell):
+    if misfit.max() > max(_RIPPLE, _MISFIT_SHARE * (level - np.median(measured[:, 2])), floor.cell):
         monitor.warn(
             f"The sounding {level - measured[misfit.argmax(), 2]:.0f} m deep lies {misfit.max():.0f} m off the floor "
             "that its neighbours and the shore allow. Check it."

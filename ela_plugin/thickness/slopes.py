@@ -46,6 +46,7 @@ def window_radii(z: Array, row: Index, column: Index, span: float, monitor: Moni
     peaks = [np.where(np.isnan(z), -np.inf, sign * z) for sign in (1, -1)]
 
     def spans(cells: Index, beyond: Index | int) -> Mask:
+        """Whether ``z`` spans enough in the square round each of ``cells``, ``beyond`` cells wider than the filters."""
         rows, columns = (
             [np.clip(centre[cells] + shift, 0, size - 1) for shift in (-beyond, beyond)]
             for centre, size in zip((row, column), z.shape)

@@ -1,4 +1,7 @@
-"""Signs that the layers are not what the survey takes them for."""
+"""Signs that the layers are not what the survey takes them for.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -18,13 +21,14 @@ from .options import DemType, SamplingOptions
 
 #: Ground sampled this much (m) too high or too low shifts the ELA by as much. A bed gets twice the leeway:
 #: it rises towards the margins that transects miss, but the ice surface does not.
-_LOPSIDED = 30.0
+_SAMPLING_BIAS = 30.0
 #: A tongue with this share of the area, whose mean elevation is this far (m) from the whole glacier's, would have an
 #: ELA of its own outside the calibrated interval.
-_LARGE_TONGUE, _OTHER_LEVEL = 0.2, 100.0
+_LARGE_TONGUE, _TONGUE_OFFSET = 0.2, 100.0
 
 
 def check_network(network: Network, monitor: Monitor) -> None:
+    """Note centerlines that end at several places."""
     outlets = sum(branch.flows_to is None for branch in network)
     if outlets > 1:
         monitor.note(f"The centerlines end at {outlets} separate places, and were given one ELA.")
@@ -60,7 +64,7 @@ def check_sections(transects: Sequence[Transect], monitor: Monitor) -> None:
 
 
 def _check_tongues(transects: Sequence[Transect], monitor: Monitor) -> None:
-    """Several tongues are common, and one ELA serves them unless they lie at different levels."""
+    """Warn of large tongues at different levels, which one ELA cannot serve."""
     branches = by_branch(transects)
 
     def outlet(number: int) -> int:
@@ -73,7 +77,7 @@ def _check_tongues(transects: Sequence[Transect], monitor: Monitor) -> None:
         own for own in (tongue == number for number in set(tongue)) if areas[own].sum() > _LARGE_TONGUE * areas.sum()
     ]
     levels = [np.average(z[own], weights=areas[own]) for own in large]
-    if len(levels) > 1 and np.abs(levels - np.average(z, weights=areas)).max() > _OTHER_LEVEL:
+    if len(levels) > 1 and np.abs(levels - np.average(z, weights=areas)).max() > _TONGUE_OFFSET:
         monitor.warn(
             f"This may be several glaciers: its separate tongues drain ice at mean elevations of {min(levels):,.0f} to "
             f"{max(levels):,.0f} m, so one ELA suits none of them. Split it at the divides in 'Glacier outlines'."
@@ -91,7 +95,7 @@ def _areas(transects: Sequence[Transect]) -> Array:
 def check_cover(
     transects: Sequence[Transect], outline: BaseGeometry, terrain: Grid, is_surface: bool, monitor: Monitor
 ) -> None:
-    """The ground under the transects should be as high, on average, as the ground under the outline."""
+    """Warn if the ground under the transects is higher or lower, on average, than that under the outline."""
     branches, areas = by_branch(transects).values(), _areas(transects)
     left, right = np.array([each.ends for own in branches for each in own]).transpose(1, 2, 0)
     share = np.linspace(0.05, 0.95, 10)[:, None, None]
@@ -101,7 +105,7 @@ def check_cover(
     if not (cells.any() and areas[known].any()):
         return
     offset = np.average(sampled[known], weights=areas[known]) - terrain.values[cells].mean()
-    if abs(offset) > _LOPSIDED * (1 if is_surface else 2):
+    if abs(offset) > _SAMPLING_BIAS * (1 if is_surface else 2):
         way = "high" if offset > 0 else "low"
         monitor.warn(
             f"The transects miss part of the glacier: the ground under them is {abs(offset):,.0f} m {way}er than that "

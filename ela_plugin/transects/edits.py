@@ -1,4 +1,7 @@
-"""Transects read back from a layer, with whatever was edited by hand."""
+"""Transects read back from a layer, with whatever was edited by hand.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,7 @@ from .slips import check_typos, require_one_sampling
 #: Reprojecting a layer changes lengths by less than this (m, and share), and a hand by more.
 _SAME_METRES, _SAME_SHARE = 0.1, 1e-4
 #: A line that passes farther from its station than this share of the station spacing has been moved.
-_MOVED = 0.5
+_MOVED_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +52,14 @@ def read_back(
     transects = [_placed(_with_width(row, monitor), row.branch_known, courses, monitor) for row in local]
     check_typos(transects, [row.drawn_m for row in local], is_surface, monitor)
     edited = sum(new is not row.values for new, row in zip(transects, local))
-    retyped = sum(not np.isnan(row.drawn_m) and not _same(row.values.width_m, row.drawn_m) for row in local)
+    retyped = sum(not np.isnan(row.drawn_m) and not _is_same_length(row.values.width_m, row.drawn_m) for row in local)
     if edited or retyped:
         monitor.note(f"Edits were used: {edited} width(s) or places from redrawn lines, {retyped} from 'width_m'.")
     return transects, frame
 
 
 def _localised(stored: Transect, frame: LocalFrame | None, crs: str) -> Transect:
+    """``stored`` with its line and station in ``frame``."""
     if frame is None:
         return replace(stored, station=None)
     pieces = clean_lines(frame.bring(stored.line, crs)) if stored.line is not None else []
@@ -63,19 +67,21 @@ def _localised(stored: Transect, frame: LocalFrame | None, crs: str) -> Transect
     return replace(stored, path=collect(pieces) if pieces else None, station=station)
 
 
-def _same(first: float, second: float) -> bool:
+def _is_same_length(first: float, second: float) -> bool:
     return abs(first - second) <= _SAME_METRES + _SAME_SHARE * second
 
 
 def _with_width(row: StoredTransect, monitor: Monitor) -> Transect:
-    """Whichever of line and number was changed gives the width."""
+    """The row's transect, with the width (m) of its line or of its number, whichever was edited."""
     transect = row.values
-    if transect.line is None or any(_same(transect.line.length, each) for each in (transect.width_m, row.drawn_m)):
+    if transect.line is None or any(
+        _is_same_length(transect.line.length, each) for each in (transect.width_m, row.drawn_m)
+    ):
         return transect
     if np.isnan(row.drawn_m) and not np.isnan(transect.width_m):
         monitor.warn("Where a new transect's line and its 'width_m' disagree, 'width_m' was used.")
         return transect
-    if np.isnan(transect.width_m) or _same(transect.width_m, row.drawn_m):
+    if np.isnan(transect.width_m) or _is_same_length(transect.width_m, row.drawn_m):
         return replace(transect, width_m=transect.line.length)
     monitor.warn(
         f"At {transect.dist_m:,.0f} m on branch {transect.branch} both the line ({transect.line.length:,.0f} m) and "
@@ -100,7 +106,10 @@ def _courses(transects: Sequence[Transect]) -> dict[int, tuple[LineString, list[
 def _placed(
     transect: Transect, branch_known: bool, courses: dict[int, tuple[LineString, list[float]]], monitor: Monitor
 ) -> Transect:
-    """A new or moved line stands where it crosses a centerline, and has no elevation unless one was typed."""
+    """``transect`` with its branch and its distance (m) from the head.
+
+    A new or moved line stands where it crosses a centerline, and has no elevation unless one was typed.
+    """
     is_new = np.isnan(transect.dist_m)
     if not is_new and not _was_moved(transect, courses):
         return transect
@@ -122,8 +131,9 @@ def _placed(
 
 
 def _was_moved(transect: Transect, courses: dict[int, tuple[LineString, list[float]]]) -> bool:
+    """Whether a transect's line no longer passes its station."""
     if transect.line is None or transect.station is None or transect.branch not in courses:
         return False
     (left, right), spacing = transect.ends, float(np.median(np.diff(courses[transect.branch][1])))
     (dx, dy), (x, y) = right - left, transect.station - left
-    return bool(np.hypot(dx, dy) > 1 and abs(dx * y - dy * x) > _MOVED * spacing * np.hypot(dx, dy))
+    return bool(np.hypot(dx, dy) > 1 and abs(dx * y - dy * x) > _MOVED_SHARE * spacing * np.hypot(dx, dy))

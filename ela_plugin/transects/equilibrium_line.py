@@ -13,13 +13,16 @@ from .survey import Survey
 
 
 def calibrated_line(survey: Survey, estimate: Estimate, ela: float) -> BaseGeometry:
-    """The contour of the whole glacier's surface, where that was reconstructed."""
+    """The line of ``ela`` (m) on the reconstructed surface, or without one, its ``equilibrium_line``."""
     contour = survey.surface.contour if survey.surface else None
     return contour(ela) if contour else equilibrium_line(survey, estimate, ela)
 
 
 def equilibrium_line(survey: Survey, estimate: Estimate, ela: float) -> BaseGeometry:
-    """The contour of a measured surface. The modelled one is level across, so there it is a line across each branch."""
+    """The line of ``ela`` (m) on the surface that the published model used.
+
+    On a measured surface that is a contour. The modelled one is level across, so there it is a line across each branch.
+    """
     if survey.is_surface:
         lines = parts(survey.terrain.contour(ela))
     else:

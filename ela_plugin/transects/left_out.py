@@ -1,4 +1,7 @@
-"""Ice that valley walls along drawn centerlines leave out, as a glacier grown to the same toe shows it."""
+"""Ice that valley walls along drawn centerlines leave out, as a glacier grown to the same toe shows it.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +15,10 @@ from ..messages.monitor import Monitor
 from ..messages.wording import bearing
 
 #: Ice left out matters if it would move the mean elevation this far (m).
-_MATTERS = 60.0
+_NOTED_SHIFT = 60.0
 #: A fringe this share of the glacier's size wide is the walls' own uncertainty, not a branch left out.
-_FRINGE = 0.12
-_NAMED = 3
+_FRINGE_SHARE = 0.12
+_MOST_NAMED, _NAMED_SHARE = 3, 0.2  # A note names so many patches, down to this share of the largest.
 
 
 def note_left_out(spanned: BaseGeometry, grown: Footprint, toe: Array, monitor: Monitor) -> None:
@@ -24,10 +27,10 @@ def note_left_out(spanned: BaseGeometry, grown: Footprint, toe: Array, monitor: 
     if not covered.any():
         return
     distance = ndimage.distance_transform_edt(~covered) * grown.ground.cell
-    missed = grown.cells & (distance > _FRINGE * np.sqrt(grown.hypsometry.area))
+    missed = grown.cells & (distance > _FRINGE_SHARE * np.sqrt(grown.hypsometry.area))
     surface = grown.ground.values + grown.thickness
     shift = float(surface[covered | missed].mean() - surface[covered].mean())
-    if abs(shift) > _MATTERS:
+    if abs(shift) > _NOTED_SHIFT:
         monitor.note(
             f"The valley walls along the centerlines leave out part of the glacier: {_places(missed, grown, toe)}. The "
             f"calibrated ELA takes that in, but the published model's 'ela' may be {abs(shift):,.0f} m too "
@@ -36,9 +39,10 @@ def note_left_out(spanned: BaseGeometry, grown: Footprint, toe: Array, monitor: 
 
 
 def _places(missed: Mask, grown: Footprint, toe: Array) -> str:
+    """The largest ``missed`` patches in words, by area and bearing from the toe."""
     patches, count = ndimage.label(missed)
     sizes = np.bincount(patches[missed], minlength=count + 1) * grown.ground.cell**2 / 1e6
-    largest = [each for each in np.argsort(-sizes)[:_NAMED] if sizes[each] > 0.2 * sizes.max()]
+    largest = [each for each in np.argsort(-sizes)[:_MOST_NAMED] if sizes[each] > _NAMED_SHARE * sizes.max()]
     centres = grown.ground.centres()
     named = [f"{sizes[each]:.1f} km² at {bearing(*centres[:, patches == each].mean(axis=1) - toe)}" for each in largest]
     return f"{', '.join(named)} of the toe"

@@ -1,6 +1,8 @@
 """What can end a transect: the outline, a moraine, a valley wall, or the mouth of a side branch.
 
 Reaches are in metres, shaped (2, stations) as in ``rays``.
+
+The limits here were chosen, not fitted.
 """
 
 from __future__ import annotations
@@ -20,12 +22,13 @@ from .rays import SIDES, Rays
 #: A transect goes on beyond a nunatak smaller than this share of the glacier's size; a larger one is a ridge.
 _SMALL_NUNATAK = 0.15
 #: A side runs up a side branch if it exceeds its neighbours' median by this share of their median width...
-_SPIKE = 0.5
+_SIDE_BRANCH_EXCESS = 0.5
 #: ...its neighbours being those within this share of the length.
 _NEIGHBOURHOOD = 0.15
 #: Ground lower than the station by the branch's thickest ice, and at least by this (m), is another valley's.
 _LEAST_SPILL = 50.0
 _MOST_SAMPLES = 1500
+_LEAST_CREST = 0.1  # m; a ridge's crest stands this far above its edges.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +59,7 @@ def ice_spans(rays: Rays, margin: Margin) -> list[Array]:
 
 
 def span_reach(spans: Sequence[Array]) -> Array:
+    """The reach (m) to the far end of each station's ice, on the left and on the right."""
     return np.array([(each[-1, 1], -each[0, 0]) if len(each) else (0.0, 0.0) for each in spans]).T
 
 
@@ -84,11 +88,14 @@ def moraine_reach(rays: Rays, moraines: Sequence[BaseGeometry], terrain: Grid, w
 
 
 def _crest(z: Array) -> int:
-    """The highest point; of a bench on a slope, the one that stands out most; of a smooth slope, the middle."""
+    """The index of a ridge's crest among the elevations ``z`` (m) across it.
+
+    It is the highest point; of a bench on a slope, the one that stands out most; of a smooth slope, the middle.
+    """
     if np.isnan(z).any():
         return len(z) // 2
     for height in (z, z - np.linspace(z[0], z[-1], len(z))):
-        if height.max() > max(height[0], height[-1]) + 0.1:
+        if height.max() > max(height[0], height[-1]) + _LEAST_CREST:
             return int(np.median(np.flatnonzero(height >= height.max() - 1e-6)))
     return len(z) // 2
 
@@ -117,11 +124,14 @@ def wall_reach(rays: Rays, terrain: Grid, surface: Array, within: Array) -> tupl
 
 
 def side_branch_reach(reach: Array) -> Array:
-    """Where a side runs far beyond its neighbours, their median reach. Stations are evenly spaced."""
+    """The reach (m) at which a side branch's mouth ends each side; infinite where there is none.
+
+    That is the neighbours' median reach, where a side runs far beyond it. Stations are evenly spaced.
+    """
     rim = max(round(_NEIGHBOURHOOD * reach.shape[1]), 1)
     count = reach.shape[1]
     neighbours = np.abs(np.arange(count)[:, None] + np.arange(-rim, rim + 1))
     usual = np.sort(reach[:, np.minimum(neighbours, 2 * (count - 1) - neighbours)])[..., rim]
     # Against the whole branch's width too, or the wide end of a narrow tongue would count as a side branch.
     width = np.maximum(usual.sum(axis=0), np.median(reach.sum(axis=0)))
-    return np.where(reach > usual + _SPIKE * width, usual, np.inf)
+    return np.where(reach > usual + _SIDE_BRANCH_EXCESS * width, usual, np.inf)

@@ -51,13 +51,13 @@ class Transect:
 
 
 def by_branch(transects: Sequence[Transect]) -> dict[int, list[Transect]]:
-    """Trunk first, each from head to toe."""
+    """The transects of each branch, trunk first, and each from head to toe."""
     ordered = sorted(transects, key=lambda each: (each.branch, each.dist_m))
     return {branch: list(own) for branch, own in groupby(ordered, lambda each: each.branch)}
 
 
 def profile_of(transects: Sequence[Transect], is_surface: bool, outline_area: float | None = None) -> Profile:
-    """What the model takes. A NaN leaves that one value out."""
+    """The transects as the profile that the model takes. A NaN leaves that one value out."""
     branches = []
     for number, own in by_branch(transects).items():
         x, z, width, factor = np.array(
@@ -69,7 +69,7 @@ def profile_of(transects: Sequence[Transect], is_surface: bool, outline_area: fl
 
 
 def mean_shape_factor(factors: Array, widths: Array) -> float | None:
-    """Weighted by width; None if no section holds ice."""
+    """The mean of the sections' shape factors, weighted by width; None if no section holds ice."""
     known = ~np.isnan(factors) & (widths > 0)
     return float(np.average(factors[known], weights=widths[known])) if known.any() else None
 

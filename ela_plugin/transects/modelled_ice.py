@@ -19,7 +19,7 @@ _PROBES = 30
 
 
 def modelled_depth(distances: Array, bed: Array, ice: IceOptions) -> Array:
-    """H(x) from the fit to all points, without drag from the sides."""
+    """The ice thickness (m) at ``distances`` (m) along ``bed``, by Keeler et al. (2021) eq. 5, without side drag."""
     length = float(distances[-1])
     fitted = best_bed(BedFitter(distances / length, bed), ice)
     return np.interp(distances, NODES * length, ice_on(fitted, length, expected_stress(fitted, ice), ice)[:, 0])
@@ -44,6 +44,7 @@ def without_drowned(network: Network, bed: Grid, ice: IceOptions, monitor: Monit
 
 
 def _is_under(head: Array, branch: Branch, bed: Grid, ice: IceOptions) -> bool:
+    """Whether the modelled ice of ``branch`` covers all the ground from it to a tributary's ``head``."""
     distances = np.linspace(0, branch.length, _PROBES)
     floor = bed.sample(*branch.at(distances).T)
     if np.isnan(floor).any():

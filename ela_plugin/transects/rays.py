@@ -15,7 +15,8 @@ from ..common.arrays import Array, Index
 
 SIDES = np.array([1.0, -1.0])
 #: Head and toe lie on the margin itself; their rays start this share of the length inside it.
-_INSET = 0.002
+_INSET_SHARE = 0.002
+_NEIGHBOUR_STEPS = 4  # Nearer points of a ray's own course would show the corners between them, not its bends.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Rays:
 
     @classmethod
     def across(cls, branch: Branch, distances: Array) -> Rays:
-        distances = np.clip(distances, _INSET * branch.length, (1 - _INSET) * branch.length)
+        distances = np.clip(distances, _INSET_SHARE * branch.length, (1 - _INSET_SHARE) * branch.length)
         along = np.linspace(0, branch.length, len(branch.course))
         course = np.column_stack([np.interp(distances, along, axis) for axis in branch.course.T])
         return cls(branch.at(distances), branch.normals(distances), course)
@@ -61,8 +62,8 @@ class Rays:
         ends = np.searchsorted(station, np.arange(len(self) + 1)).tolist()
         return [values[start:end] for start, end in zip(ends, ends[1:])]
 
-    def until_nearer(self, course: Array, is_own: bool = False) -> Array:
-        """How far each ray runs before the ice is nearer to some other place on ``course``.
+    def reach_to_midline(self, course: Array, is_own: bool = False) -> Array:
+        """How far (m) each ray runs before the ice is nearer to some other place on ``course``.
 
         Every point then belongs to one station of one branch, so no ice is counted twice.
         """
@@ -70,8 +71,7 @@ class Rays:
         others, own = course - self.course[0], self.course - self.course[0]
         aside = self.left @ others.T - (self.left * own).sum(axis=1)[:, None]
         square = -2 * own @ others.T + (others**2).sum(axis=1) + (own**2).sum(axis=1)[:, None]
-        # A station's next neighbours would show the corners between the course's points, not its bends.
-        nearest = 16 * np.sum(np.diff(course, axis=0) ** 2, axis=1).max() if is_own else 1e-6
+        nearest = _NEIGHBOUR_STEPS**2 * np.sum(np.diff(course, axis=0) ** 2, axis=1).max() if is_own else 1e-6
         square[square <= nearest] = np.inf
         curvature = 2 * aside / square
         reach = 1 / np.maximum([curvature.max(axis=1), -curvature.min(axis=1)], 1e-12)

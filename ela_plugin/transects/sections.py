@@ -69,22 +69,22 @@ class Sections:
         return across
 
     def shape_factors(self, terrain: Grid, surface: Array) -> Array:
-        """Each station's F under ice at ``surface`` (m); NaN where it has no ice."""
+        """Each station's shape factor under ice at ``surface`` (m); NaN where it has no ice."""
         offsets = self.offsets()
         ground = np.fmin(terrain.sample(*self.rays.points(offsets)), surface)
         return section_shape_factor(offsets, ground, surface)
 
 
 def cast(branch: Branch, distances: Array, bounds: Bounds, surface: Array | None = None) -> Sections:
-    """Sections at evenly spaced ``distances``. Valley walls count only if the ice ``surface`` (m) is given."""
+    """The cross sections at evenly spaced ``distances`` (m). Valley walls count only under an ice ``surface`` (m)."""
     rays = Rays.across(branch, distances)
     shape, farthest = (2, len(rays)), bounds.options.reach(branch.length)
     walls_always = bounds.options.width_limit == WidthLimit.NEARER
     spans = ice_spans(rays, bounds.margin) if bounds.margin is not None else None
     outline = span_reach(spans) if spans else np.full(shape, np.inf)
     others = [each.course for each in bounds.network if each is not branch]
-    neighbour = rays.until_nearer(np.concatenate(others)) if others else np.full(shape, np.inf)
-    shared = np.minimum(neighbour, rays.until_nearer(branch.course, is_own=True))
+    neighbour = rays.reach_to_midline(np.concatenate(others)) if others else np.full(shape, np.inf)
+    shared = np.minimum(neighbour, rays.reach_to_midline(branch.course, is_own=True))
     within = np.minimum(shared, outline if spans else farthest)
     moraine, enclosed = moraine_reach(rays, bounds.moraines, bounds.terrain, within)
     wall, spill, gap = np.full(shape, np.inf), np.full(shape, np.inf), np.zeros(shape)
@@ -100,7 +100,7 @@ def cast(branch: Branch, distances: Array, bounds: Bounds, surface: Array | None
         # The inside of a bend is no margin, so a ray that finds nothing else is open.
         is_open = np.minimum.reduce([wall, neighbour]) > np.minimum(spill, farthest)
         is_open &= moraine > farthest
-        reach, limits = np.minimum(_close(reach, is_open), reach), np.where(is_open, "open", limits)
+        reach, limits = np.minimum(_filled_open_sides(reach, is_open), reach), np.where(is_open, "open", limits)
     mouth = side_branch_reach(reach)
     cut = (mouth < reach) & (limits != "open") & (limits != "moraine")
     reach, limits = np.where(cut, mouth, reach), np.where(cut, "branch", limits)
@@ -115,8 +115,8 @@ def _flattened(spans: Sequence[Array]) -> tuple[Index, Array]:
     return np.repeat(np.arange(len(spans)), [len(span) for span in spans]), np.concatenate(spans)
 
 
-def _close(reach: Array, is_open: Mask) -> Array:
-    """Open sides as far as their closed neighbours go, or failing those, as the opposite side."""
+def _filled_open_sides(reach: Array, is_open: Mask) -> Array:
+    """``reach`` (m) with each open side given that of its closed neighbours, or else of the opposite side."""
     if not is_open.any():
         return reach
     usable = ~is_open[:, 1:-1].all(axis=1)

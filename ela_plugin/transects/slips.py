@@ -1,4 +1,7 @@
-"""Slips of the hand in a layer of transects: a mistyped number, or two samplings merged under one name."""
+"""Slips of the hand in a layer of transects: a mistyped number, or two samplings merged under one name.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,10 @@ from ..model.typos import stray_elevations
 from .measurements import Transect, by_branch
 
 #: A typed width that differs this many times from the sampled one and from both neighbours has a digit wrong.
-_TIMES = 5.0
+_TYPO_FACTOR = 5.0
+#: Samplings were merged if, of at least so many steps, this share lies this far off a multiple of the usual one.
+_FEWEST_STEPS, _UNEVEN_SHARE, _OFF_STEP = 8, 0.4, 0.02
+_TOO_NEAR, _TOO_FAR = (1.5, 100), (3, 500)  # The factor and the metres of slack in ``_is_misplaced``.
 
 
 def require_one_sampling(trunk: Array, outline_areas: Array) -> None:
@@ -23,9 +29,9 @@ def require_one_sampling(trunk: Array, outline_areas: Array) -> None:
     """
     steps = np.diff(np.sort(trunk))
     is_merged = len(np.unique(outline_areas[~np.isnan(outline_areas)].round())) > 1
-    if len(steps) >= 8 and not is_merged:
+    if len(steps) >= _FEWEST_STEPS and not is_merged:
         multiples = steps / max(float(np.median(steps)), 1e-6)
-        is_merged = float(np.mean((steps < 0.01) | (np.abs(multiples - multiples.round()) > 0.02))) > 0.4
+        is_merged = float(np.mean((steps < 0.01) | (np.abs(multiples - multiples.round()) > _OFF_STEP))) > _UNEVEN_SHARE
     if is_merged:
         raise InputError(
             "Its transects come from several samplings, such as two stages merged into one layer, and would be "
@@ -36,7 +42,10 @@ def require_one_sampling(trunk: Array, outline_areas: Array) -> None:
 def check_typos(
     transects: Sequence[Transect], sampled_widths: Sequence[float], is_surface: bool, monitor: Monitor
 ) -> None:
-    """The values are used as they stand, since only their owner knows what was meant."""
+    """Warn of elevations, widths and distances that seem mistyped.
+
+    They are used as they stand, since only their owner knows what was meant.
+    """
     sampled, field = dict(zip(transects, sampled_widths)), "surface_z" if is_surface else "bed_z"
 
     def warn(transect: Transect, problem: str) -> None:
@@ -55,7 +64,7 @@ def check_typos(
             usual = np.array([sampled[each], *(other.width_m for other in beside)])
             usual = usual[usual > 0]
             is_typed = each.width_m > 0 and not np.isclose(each.width_m, sampled[each], 0.01) and usual.size > 1
-            if is_typed and not usual.min() / _TIMES < each.width_m < _TIMES * usual.max():
+            if is_typed and not usual.min() / _TYPO_FACTOR < each.width_m < _TYPO_FACTOR * usual.max():
                 warn(each, f"'width_m' is {each.width_m:,.0f} m where about {np.median(usual):,.0f} m is usual")
             if beside and all(_is_misplaced(each, other) for other in beside):
                 warn(each, "'dist_m' does not fit the transect's place among its neighbours")
@@ -69,4 +78,4 @@ def _is_misplaced(transect: Transect, neighbour: Transect) -> bool:
     if transect.station is None or neighbour.station is None:
         return False
     straight, along = np.hypot(*(transect.station - neighbour.station)), abs(transect.dist_m - neighbour.dist_m)
-    return bool(straight > 1.5 * along + 100 or along > 3 * straight + 500)
+    return bool(straight > _TOO_NEAR[0] * along + _TOO_NEAR[1] or along > _TOO_FAR[0] * straight + _TOO_FAR[1])

@@ -33,7 +33,7 @@ DECIMALS = 3
 #: Before its width is measured, a valley glacier is taken to be this share of its length wide.
 _USUAL_WIDTH = 0.12
 _SHAPE_ITERATIONS = 3
-_SHORTEST_DRAWN = 0.01
+_SHORTEST_DRAWN = 0.01  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ def survey_glacier(
     monitor: Monitor,
     is_mapped: bool = True,
 ) -> Survey:
-    """Sample elevations and widths at every station of every branch. An outline that was grown is not ``is_mapped``."""
+    """The elevations and widths (m) at every station of every branch. A grown outline is not ``is_mapped``."""
     is_surface = options.dem_type == DemType.SURFACE
     network, terrain = flowlines.network, flowlines.terrain
     if thickness is not None and is_surface:
@@ -123,7 +123,7 @@ def survey_glacier(
 
 
 def smoothed_for_sections(network: Network, outline: BaseGeometry | None) -> Network:
-    """Each course smoothed over half the glacier's mean width, or wide transects would fan out and meet."""
+    """``network`` smoothed over half the glacier's mean width, or wide transects would fan out and meet."""
     if outline is None:
         width = _USUAL_WIDTH * network[0].length
     else:
@@ -132,6 +132,7 @@ def smoothed_for_sections(network: Network, outline: BaseGeometry | None) -> Net
 
 
 def _survey_branch(number: int, bounds: Bounds, ice: IceOptions, monitor: Monitor) -> list[Transect]:
+    """One branch's transects. On a bed, the ice is modelled first, so that they can end at the valley walls."""
     branch, is_surface = bounds.network[number], bounds.options.dem_type == DemType.SURFACE
     distances = np.linspace(0, branch.length, bounds.options.stations)
     stations = branch.at(distances)
@@ -164,12 +165,13 @@ def _survey_branch(number: int, bounds: Bounds, ice: IceOptions, monitor: Monito
 
 
 def _mean_across(sections: Sections, terrain: Grid, centre: Array) -> Array:
+    """The mean elevation (m) across each section. Gaps count as its ``centre``."""
     z = terrain.sample(*sections.rays.points(sections.offsets()))
     return trapezoid_weights(np.linspace(0, 1, len(z))) @ np.where(np.isnan(z), centre, z)
 
 
 def _paths(sections: Sections) -> list[Array]:
-    """A transect without width is still drawn, as a dot that can be dragged out."""
+    """The ends of each section's stretches of ice. One without width is a dot, which can be dragged out."""
     dot = np.array([[0, _SHORTEST_DRAWN]])
     return [
         origin + (span if len(span) else dot)[::-1, ::-1, None] * left

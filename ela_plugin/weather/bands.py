@@ -1,4 +1,7 @@
-"""A glacier as elevation bands, each with its area and its sunshine."""
+"""A glacier as elevation bands, each with its area and its sunshine.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -18,10 +21,11 @@ from ..hypsometry.surface import MeasuredSurface
 from ..messages.monitor import UNWATCHED, Monitor
 from .options import TerrainOptions
 
-_POINTS_PER_BAND = 40
+_POINTS_PER_BAND, _SLICES = 40, 20  # For a band's sunshine, and for its mean elevation.
 #: Slopes over shorter distances (m) are crevasses and noise; shadows need no finer terrain either.
-_FINEST_CELL = 20.0
+_FINEST_CELL, _FEWEST_CELLS_ACROSS = 20.0, 10
 _SURROUNDING_CELLS = 1_000_000
+_NEAR_GROUND = 500.0  # m; a DEM that mostly ends nearer than this lacks the shadows.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,7 @@ class Bands:
         return self.area / self.area.sum()
 
     def weights_at(self, z: float) -> Array:
-        """``profile @ weights`` is the profile's value at ``z``."""
+        """The bands' weights that interpolate to the elevation ``z`` (m): ``profile @ weights`` is the value there."""
         return np.array([np.interp(z, self.z, unit) for unit in np.eye(len(self.z))])
 
     def share_above(self, z: Array) -> Array:
@@ -72,7 +76,7 @@ def make_bands(
     used = areas > 1e-9 * hypsometry.area
     edges = np.clip(edges, hypsometry.z_min, hypsometry.z_max)
     low, high, areas = edges[:-1][used], edges[1:][used], areas[used]
-    slices = hypsometry.area_below(low)[:, None] + areas[:, None] * (np.arange(20) + 0.5) / 20
+    slices = hypsometry.area_below(low)[:, None] + areas[:, None] * (np.arange(_SLICES) + 0.5) / _SLICES
     means = hypsometry.aar(1 - slices / hypsometry.area).mean(axis=1)
     z, low, high = (np.concatenate([[hypsometry.z_min], each, [hypsometry.z_max]]) for each in (means, low, high))
     return Bands(
@@ -93,7 +97,7 @@ def measure_bands(
 
     Slope and aspect come from the ice surface, and shadows from as much of ``dem`` as is in reach.
     """
-    cell = max(surface.dem.cell, min(_FINEST_CELL, np.sqrt(surface.outline.area) / 10))
+    cell = max(surface.dem.cell, min(_FINEST_CELL, np.sqrt(surface.outline.area) / _FEWEST_CELLS_ACROSS))
     grid = surface.dem.to_grid(padded(surface.outline.bounds, 2 * cell), cell)
     z = fill_nearest(grid.values)
     southward, eastward = np.gradient(z, cell)
@@ -123,12 +127,13 @@ def _spread_over_aspects(band: Array, northness: Array) -> Index:
 
 
 def _surroundings(surface: MeasuredSurface, dem: Raster, frame: LocalFrame, reach: float, monitor: Monitor) -> Grid:
+    """The terrain (m) within ``reach`` (m) of the glacier, which casts its shadows."""
     bounds = padded(surface.outline.bounds, reach)
     monitor.check()
     window = dem.read(frame, bounds, Monitor(), _SURROUNDING_CELLS)
     monitor.check()
     terrain = window.to_grid(bounds, max(window.cell, _FINEST_CELL))
-    rim = surface.outline.convex_hull.buffer(min(reach, 500.0)).exterior
+    rim = surface.outline.convex_hull.buffer(min(reach, _NEAR_GROUND)).exterior
     if np.isnan(terrain.sample(*np.array(rim.coords).T)).mean() > 0.5:
         monitor.note("The DEM ends close to the glacier, so the shadows of the mountains around it are missing.")
     return terrain

@@ -1,4 +1,7 @@
-"""Fitting a melt model to measurements: first to all the years together, then to each year alone."""
+"""Fitting a melt model to measurements: first to all the years together, then to each year alone.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -21,11 +24,13 @@ from .years import BalanceYear
 _REDISTRIBUTION_LIMITS = (0.02, 10.0)
 _MOST_ROUNDS = 30
 #: A round that changes no parameter by more than this share is the last.
-_SETTLED = 2e-3
+_SETTLED_SHARE = 2e-3
 #: The years' mean balance is all but a constraint (m w.e.), so the prior biases no prediction.
 _MEAN_TOLERANCE = 1e-3
 #: A fit that is off by more than this (m w.e.) has failed.
-_MISSED = 0.03
+_LARGEST_MISFIT = 0.03
+_BAND_JITTER = 10  # A band may change so many times more: a trace of snow there decides whether a day's ice melts.
+_NUDGE, _LEAST_EFFECT = 0.05, 0.05  # Shares: of a parameter, to find its effect, and of the largest effect.
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +66,7 @@ class Calibrator:
                 break
         own_sets = [trial for trial in trials if trial.has_annual] or [trial for trial in trials if trial.has_winter]
         yearly = [self._fit_year(pooled, trial) for trial in own_sets]
-        missed = [trial.year for trial, member in zip(own_sets, yearly) if trial.worst_misfit(member) > _MISSED]
+        missed = [trial.year for trial, member in zip(own_sets, yearly) if trial.worst_misfit(member) > _LARGEST_MISFIT]
         return ModelFit(pooled, yearly, missed, converged)
 
     def _with_snow(self, member: MeltMember, trials: Sequence[TrialYear]) -> list[TrialYear]:
@@ -77,7 +82,7 @@ class Calibrator:
         return [replace(trial, snow=lying[trial.period.start]) for trial in trials]
 
     def _redistribute(self, member: MeltMember, trials: Sequence[TrialYear]) -> MeltMember:
-        """Move snow between the bands towards the measured winter profiles. The winters' total stays."""
+        """``member`` with snow moved between the bands towards the measured winter profiles. The total stays."""
         needs = [need for trial in trials if (need := trial.snow_needed(member)) is not None]
         if not needs:
             return member
@@ -132,9 +137,9 @@ def _likeliest_direction(member: MeltMember, trial: TrialYear) -> Array:
     Each melt parameter moves by its prior variance times its effect on the balance.
     """
     size, misfit = np.abs(member.model.start), trial.annual_misfit(member)
-    nudged = [replace(member, values=member.values + nudge) for nudge in np.diag(0.05 * size)]
+    nudged = [replace(member, values=member.values + nudge) for nudge in np.diag(_NUDGE * size)]
     effects = np.array([misfit - trial.annual_misfit(each) for each in nudged])
-    return size * np.maximum(effects / max(effects.max(), 1e-12), 0.05)
+    return size * np.maximum(effects / max(effects.max(), 1e-12), _LEAST_EFFECT)
 
 
 def _fit_snowfall(member: MeltMember, trials: Sequence[TrialYear]) -> MeltMember:
@@ -162,10 +167,10 @@ def _rising_root(rising: Callable[[float], float], guess: float, low: float, hig
 
 
 def _has_settled(before: MeltMember, after: MeltMember) -> bool:
+    """Whether a round of fitting changed next to nothing."""
     changes = (
         (after.values - before.values) / after.model.start,
         after.c_prec / before.c_prec - 1,
-        # One band jitters more than the whole: a trace of snow there decides whether a day's ice melts.
-        (after.redistribution - before.redistribution) / 10,
+        (after.redistribution - before.redistribution) / _BAND_JITTER,
     )
-    return all(np.abs(change).max() < _SETTLED for change in changes)
+    return all(np.abs(change).max() < _SETTLED_SHARE for change in changes)

@@ -1,4 +1,7 @@
-"""What a user must be told about a calibration or a result."""
+"""What a user must be told about a calibration or a result.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -112,11 +112,11 @@ class MemberRuns:
         return float(self.sd_of(elas)) if np.isfinite(self.balanced_ela) else np.nan
 
     def sd_of(self, quantity: Callable[[Array], Array]) -> Array:
-        """The members' spread of a ``quantity`` of ``annual``, together with its ``doubt``."""
-        return np.hypot(spread(quantity(self.annual)), self.doubt(quantity))
+        """The members' spread of a ``quantity`` of ``annual``, together with its ``monthly_error``."""
+        return np.hypot(spread(quantity(self.annual)), self.monthly_error(quantity))
 
-    def doubt(self, quantity: Callable[[Array], Array]) -> Array | float:
-        """The error that comes of not knowing the days of monthly weather."""
+    def monthly_error(self, quantity: Callable[[Array], Array]) -> Array | float:
+        """The error in a ``quantity`` of ``annual`` that comes of not knowing the days of monthly weather."""
         if self.shifts is None:
             return 0.0
         changes = quantity(self.profile + self.shifts.mean(axis=1)) - quantity(self.profile[None])
@@ -126,7 +126,7 @@ class MemberRuns:
         return self.on_glacier(equilibrium_line(self.bands, annual))
 
     def on_glacier(self, ela: Array) -> Array:
-        """An ELA off the glacier counts as the summit or the toe."""
+        """``ela`` (m), with one off the glacier counted as the summit or the toe."""
         return np.clip(ela, self.bands.z[0], self.bands.z[-1])
 
     def cumulative(self, year: BalanceYear) -> Array:

@@ -15,6 +15,7 @@ from .skill import Skill
 
 
 def weather_exhibits(result: MassBalance, monitor: Monitor = UNWATCHED) -> list[Picture | Listing]:
+    """The figures and tables of one glacier's result."""
     exhibits: list[Picture | Listing] = []
     for draw in (years_picture, season_picture):
         monitor.check()
@@ -46,6 +47,7 @@ def _models(result: MassBalance) -> Listing:
 
 
 def _parameters(runs: MemberRuns) -> str:
+    """Each parameter's mean and spread over one model's members, as text."""
     names = ("c_prec", *runs.members[0].model.parameters)
     values = np.array([[member.c_prec, *member.values] for member in runs.members])
     texts = []

@@ -1,4 +1,7 @@
-"""The station's weather, carried to each elevation band."""
+"""The station's weather, carried to each elevation band.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -21,6 +24,7 @@ MAX_BAND_DAYS = 20_000_000
 _WET_DAY = 5.0
 #: Under a grazing sun, a slope's gain over flat ground has no bound.
 _MOST_SLOPE_GAIN = 5.0
+_MIDWINTER = 14  # Days after New Year.
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +120,7 @@ def snow_albedo(maximum: Array, snowfall: Array, climate: BandClimateOptions) ->
 
 def _seasonal_factor(weather: Weather, latitude: float, climate: BandClimateOptions) -> Array:
     """Each day's factor on precipitation: highest on 15 January, or half a year later in the south."""
-    since_midwinter = (weather.days - weather.days.astype("datetime64[Y]")).astype(float) - 14
+    since_midwinter = (weather.days - weather.days.astype("datetime64[Y]")).astype(float) - _MIDWINTER
     swing = climate.seasonal_swing / 100 * (1 if latitude >= 0 else -1)
     return 1 + swing * np.cos(2 * np.pi * since_midwinter / DAYS_PER_YEAR)
 

@@ -20,7 +20,7 @@ from .snowpack import MeltMember
 from .years import BalanceYear, reported_years
 
 #: The largest offset (K) sought, and the step for the balance's sensitivity: both within ``Scenario``'s 30 K.
-_REACH, _STEP = 29.0, 0.25
+_LARGEST_OFFSET, _SENSITIVITY_STEP = 29.0, 0.25
 
 
 def temperature_change(
@@ -63,15 +63,17 @@ def temperature_change(
     def balances(offset: float) -> Array:
         return runs(offset).member_balance.mean(axis=1)
 
-    end = _REACH if balances(0.0).mean() > 0 else -_REACH
+    end = _LARGEST_OFFSET if balances(0.0).mean() > 0 else -_LARGEST_OFFSET
     if balances(0.0).mean() * balances(end).mean() >= 0:
         monitor.warn(
-            f"No temperature change within {_REACH:g} K moves the ELA to {ela:.0f} m. Check "
+            f"No temperature change within {_LARGEST_OFFSET:g} K moves the ELA to {ela:.0f} m. Check "
             f"{Scenario.called('target_ela')}."
         )
         return np.nan, np.nan
     offset = float(brentq(lambda offset: balances(offset).mean(), 0.0, end, xtol=2e-3))
-    per_kelvin = (balances(offset - _STEP) - balances(offset + _STEP)).mean() / (2 * _STEP)
+    per_kelvin = (balances(offset - _SENSITIVITY_STEP) - balances(offset + _SENSITIVITY_STEP)).mean() / (
+        2 * _SENSITIVITY_STEP
+    )
     errors = [
         float(spread(balances(offset)) / per_kelvin),
         settings.scenario.target_sd * settings.climate.lapse_rate / 1000,

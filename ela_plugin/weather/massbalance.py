@@ -167,6 +167,7 @@ def run_models(
 
 
 def _skills(ensemble: MemberRuns, targets: Sequence[TargetYear], calibrates: bool) -> list[Skill]:
+    """The skill of each model, the ensemble and the baseline, in the calibration years or in the others."""
     chosen = [target for target in targets if target.calibrates == calibrates]
     if not chosen:
         return []

@@ -1,4 +1,7 @@
-"""Which of several outlines the measurements belong to."""
+"""Which of several outlines the measurements belong to.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Glacier-wide balances and ELAs from balances by band, where the table does not give them."""
+"""Glacier-wide balances and ELAs from balances by band, where the table does not give them.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -16,7 +16,7 @@ from .ensemble import ENSEMBLE, spread
 from .equilibrium import accumulation_area_ratio
 from .massbalance import MassBalance, MeltCalibration
 
-_PLACES = {np.inf: "above", -np.inf: "below"}
+_ELA_FLAGS = {np.inf: "above", -np.inf: "below"}
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ class WeatherBalance:
         return WeatherSummary(
             ela=runs.mean_ela,
             ela_sd=runs.mean_ela_sd,
-            ela_flag=_PLACES.get(runs.mean_ela),
+            ela_flag=_ELA_FLAGS.get(runs.mean_ela),
             ela_0=runs.balanced_ela,
             ela_0_sd=runs.balanced_ela_sd,
             aar=float(accumulation_area_ratio(bands, runs.profile.mean(axis=0))),
@@ -177,7 +177,7 @@ class WeatherBalance:
             for year, (winter, annual, sd, ela, aar, ela_sd) in zip(runs.years, columns.tolist()):
                 survey = surveys.get(year, MeasuredYear(year))
                 yield YearBalance(
-                    year, runs.name, winter, annual, sd, ela, aar, ela_sd, _PLACES.get(ela),
+                    year, runs.name, winter, annual, sd, ela, aar, ela_sd, _ELA_FLAGS.get(ela),
                     annual - HALF_INTERVAL * sd, annual + HALF_INTERVAL * sd,
                     "calibration" if year in calibrated else other_years, survey.winter, survey.annual, survey.ela,
                     filled[year],
@@ -209,6 +209,6 @@ class WeatherBalance:
             yield MemberParameters(member.model.name, member.year, float(member.c_prec), melt)
 
     def _filled(self) -> dict[int, float]:
-        """The percentage of each year's days."""
+        """The percentage of each year's days whose weather was filled in."""
         result = self.workings
         return {year.number: float(100 * result.filled[year.days].mean()) for year in result.years if year.complete}

@@ -38,8 +38,10 @@ def model_skill(runs: MemberRuns, targets: Sequence[TargetYear]) -> Skill:
     elas = dict(zip(runs.years, runs.on_glacier(runs.ela)))
     modelled = np.array([annual.mean(axis=0), winter, [elas.get(each.survey.year, np.nan) for each in targets]])
     errors = modelled - _measured(targets)
-    doubts = dict(zip(runs.years, np.broadcast_to(runs.doubt(lambda each: each @ runs.bands.weights), len(runs.years))))
-    sd = np.hypot(spread(annual), [doubts.get(each.survey.year, 0.0) for each in targets])
+    monthly_errors = dict(
+        zip(runs.years, np.broadcast_to(runs.monthly_error(lambda each: each @ runs.bands.weights), len(runs.years)))
+    )
+    sd = np.hypot(spread(annual), [monthly_errors.get(each.survey.year, 0.0) for each in targets])
     inside = int((np.abs(errors[0]) <= HALF_INTERVAL * sd).sum()) if len(annual) > 1 else None
     return _skill(runs.name, errors, inside)
 

@@ -16,7 +16,7 @@ from .options import CalibrationOptions, YearOptions
 from .years import BalanceYear
 
 #: Surveys that are fewer or more days apart do not bound one balance year.
-_SHORTEST, _LONGEST = 200, 530
+_SHORTEST_YEAR, _LONGEST_YEAR = 200, 530
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +58,10 @@ def place_surveys(
 
 
 def _period(survey: MeasuredYear, year: BalanceYear, weather: Weather) -> BalanceYear:
+    """The days that a survey spans: between its own dates, or else those of ``year``."""
+
     def day(date: np.datetime64 | None, slack: float, usual: int, inclusive: int) -> int:
-        """A date that is known only roughly yields to the usual one, if that may be meant."""
+        """``date`` as a day of the record; the ``usual`` one if it is unknown, or within its ``slack`` (days)."""
         stated = usual if date is None else int((date - weather.days[0]).astype(int)) + inclusive
         return usual if abs(stated - usual) <= slack else stated
 
@@ -69,7 +71,9 @@ def _period(survey: MeasuredYear, year: BalanceYear, weather: Weather) -> Balanc
         winter_stop=day(survey.winter_end, survey.slack[1], year.winter_stop, 1),
         stop=day(survey.end, survey.slack[2], year.stop, 1),
     )
-    if not (period.start < period.winter_stop <= period.stop and _SHORTEST < period.stop - period.start < _LONGEST):
+    if not (
+        period.start < period.winter_stop <= period.stop and _SHORTEST_YEAR < period.stop - period.start < _LONGEST_YEAR
+    ):
         start, winter, end = weather.days[0] + np.array([period.start, period.winter_stop - 1, period.stop - 1])
         raise InputError(
             f"The measurement of {survey.year} does not span one balance year: it starts on {start}, its winter "

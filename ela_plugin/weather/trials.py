@@ -59,7 +59,7 @@ class TrialYear:
         return float(np.nanmax(np.abs([self.winter_misfit(member), self.annual_misfit(member)])))
 
     def snow_needed(self, member: MeltMember) -> Array | None:
-        """The snowfall that each band needs for its measured winter balance, and the snowfall that it gets."""
+        """The snowfall (mm w.e.) that each band needs for its measured winter balance, and the snowfall it gets."""
         measured, z = self.survey.profile, self.bands.z
         if measured is None:
             return None

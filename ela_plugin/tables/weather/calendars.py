@@ -54,6 +54,7 @@ def decode_times(values: Array, units: str, calendar: str) -> Days:
 
 
 def _from_model_years(seconds: Array, year: int, month: int, day: int, lengths: tuple[int, ...]) -> Days:
+    """The real dates of ``seconds`` since a date, in a calendar whose months always have these ``lengths``."""
     starts = np.cumsum([0, *lengths])
     days, clock = np.divmod(seconds.astype(np.int64), DAY)
     years, days = np.divmod(days + starts[month - 1] + day - 1, starts[-1])

@@ -22,6 +22,7 @@ _LATITUDE = r"(ref_pix_|station_)?lat(itude)?|degrees?_?n(orth)?"
 _LONGITUDE = r"(ref_pix_|station_)?lon(g|gitude)?|degrees?_?e(ast)?"
 
 Cell = tuple[int, ...]
+_REACH_SHARE = 0.75  # A cell of a grid reaches this share of the way to its farthest neighbour.
 
 
 def distance(lon: Array | float, lat: Array | float, place: Place) -> Array:
@@ -95,7 +96,7 @@ class GridCells:
         cells = [tuple(map(int, each)) for each in steps + nearest if ((each >= 0) & (each < lon.shape)).all()]
         middle = float(lon[nearest]), float(lat[nearest])
         diagonal = max(float(distance(lon[each], lat[each], middle)) for each in cells)
-        reach = 0.75 * diagonal or (_SURE_REACH if self._bounds else _FARTHEST_REACH)
+        reach = _REACH_SHARE * diagonal or (_SURE_REACH if self._bounds else _FARTHEST_REACH)
         if np.nanmin(distances) > reach and not self._holds(nearest, place):
             raise InputError(
                 f"The glacier lies outside {self.name}, {np.nanmin(distances) / 1000:,.0f} km from its nearest cell. "
@@ -103,7 +104,7 @@ class GridCells:
             )
         return sorted(cells, key=lambda each: float(distance(lon[each], lat[each], place)))
 
-    def doubt(self, place: Place) -> str:
+    def reach_warning(self, place: Place) -> str:
         """A warning if the file is one cell of unknown size, which may not reach to ``place``."""
         is_lone = bool(self.axes) and self._middles[0].size == 1 and not self._bounds
         if not is_lone or distance(self._middles[0], self._middles[1], place).item() <= _SURE_REACH:
@@ -122,6 +123,7 @@ class GridCells:
         return [each.read({}).reshape(*axis.shape, -1) for each, axis in zip(named, self.axes)]
 
     def _holds(self, cell: Cell, place: Place) -> bool:
+        """Whether ``place`` lies within the declared bounds of ``cell``."""
         if not self._bounds:
             return False
         index = dict(zip(self.dimensions, cell))

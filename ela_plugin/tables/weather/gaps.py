@@ -1,4 +1,7 @@
-"""Filling the days without weather from the record's own seasons."""
+"""Filling the days without weather from the record's own seasons.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +11,9 @@ from ...common.arrays import Array, Days, Index
 from ...messages.wording import listed
 
 #: The season's mean weighs the days of all years by a bell of this width (days).
-_SEASON = 15.0
+_SEASON_DAYS = 15.0
 #: A warm or cold spell fades to 1/e in this many days.
-_MEMORY = 4.0
+_SPELL_DAYS = 4.0
 
 
 def gaps_in(values: Array) -> Index:
@@ -35,7 +38,7 @@ def seasonal_mean(values: Array, days: Days) -> Array:
     """For each day, the mean of all years' values about that time of the year."""
     known, day = ~np.isnan(values), (days - days.astype("datetime64[Y]")).astype(int)
     apart = np.abs(np.arange(366) - np.arange(366)[:, None])
-    bell = np.exp(-0.5 * (np.minimum(apart, 366 - apart) / _SEASON) ** 2)
+    bell = np.exp(-0.5 * (np.minimum(apart, 366 - apart) / _SEASON_DAYS) ** 2)
     return ((bell @ np.bincount(day[known], values[known], 366)) / (bell @ np.bincount(day[known], minlength=366)))[day]
 
 
@@ -54,7 +57,7 @@ def filled_temperature(values: Array, days: Days, longest_straight: int) -> Arra
     for start, stop in gaps_in(values):
         if stop - start > longest_straight:
             ends = np.array([end for end in (start - 1, stop) if 0 <= end < len(values)])
-            weights = np.exp(-np.abs(place[start:stop, None] - ends) / _MEMORY)
+            weights = np.exp(-np.abs(place[start:stop, None] - ends) / _SPELL_DAYS)
             weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1)
             filled[start:stop] = season[start:stop] + weights @ (values - season)[ends]
     return filled

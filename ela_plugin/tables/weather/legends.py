@@ -25,7 +25,7 @@ _FLUXNET = dict.fromkeys(("ta f", "ta f mds"), "°C")
 
 
 def with_legend(table: Table) -> Table:
-    """Services explain their codes above the table, as in "TG = Mean temperature (0.1 °C)". That joins the header."""
+    """``table`` with what it says above its columns, as in "TG = Mean temperature (0.1 °C)", in their headers."""
     implied = _CUSTOMARY if _is_customary(table) else _FLUXNET if table.matching("^(p f|ta f qc|sw in f)$") else {}
 
     def explained(column: int, headers: tuple[str, ...]) -> tuple[str, ...]:
@@ -40,7 +40,10 @@ def with_legend(table: Table) -> Table:
 
 
 def _is_customary(table: Table) -> bool:
-    """NOAA's daily summaries always are. Its station records then have whole degrees beside hundredths of inches."""
+    """Whether a table is NOAA's, in °F and inches.
+
+    Its daily summaries always are. Its station records then have whole degrees beside hundredths of inches.
+    """
     if table.matching("^frshtt$") or (table.matching("^dewp$") and table.matching("^mxspd$")):
         return True
 
@@ -53,7 +56,7 @@ def _is_customary(table: Table) -> bool:
 
 
 def stated_scale(table: Table, column: int, values: Array, monitor: Monitor) -> Array:
-    """SMET and NEAD files list a factor and an offset for each column, and their code for no value."""
+    """``values`` after the factor, offset and code for no value that a SMET or NEAD file lists for their column."""
     factor, offset = (
         _listed(table, names, column, default)
         for names, default in (("units_multiplier|scale_factor", 1.0), ("units_offset|add_value|add_offset", 0.0))
@@ -71,6 +74,7 @@ def _setting(table: Table, names: str) -> list[str]:
 
 
 def _listed(table: Table, names: str, column: int, default: float) -> float:
+    """A column's number in the setting ``names`` of a SMET or NEAD header."""
     entries = _setting(table, names)
     if not entries or not _setting(table, "fields"):
         return default

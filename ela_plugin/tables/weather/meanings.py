@@ -36,11 +36,11 @@ _MEANS, _HIGHS, _LOWS = (
 #: A reading at one time of the day is not its mean.
 _MOMENT = r"start of day|at (\w+ )?time|\d\d? ?[ap]m"
 #: Words that say nothing of what a thermometer is in.
-_PLAIN = (
+_NEUTRAL_WORD = (
     rf"(?:{_MEANS}|{_HIGHS}|{_LOWS}|daily|hourly|monthly|day|month|near|surface|outside|outdoor|station|obs\w*|in|of"
     r"|deg\w*|grad|o?c|k|f|celsius|kelvin|fahrenheit|tenths?|\d+|(lgr|sen) s n|ch|at 2 ?m|døgn|mnd)"
 )
-_BARE = rf"^({_PLAIN} )*({_TEMPERATURE})( {_PLAIN})*$"
+_BARE_TEMPERATURE = rf"^({_NEUTRAL_WORD} )*({_TEMPERATURE})( {_NEUTRAL_WORD})*$"
 _NOT_MEAN = rf"{_HIGHS}|{_LOWS}|tre200\w[xn]|tm[xn]|{_NOT_AIR}"
 _MEAN = WantedColumn(
     "the mean air temperature",
@@ -48,8 +48,8 @@ _MEAN = WantedColumn(
         (_AIR, _MEANS),
         r"tmean|tavg|tave|tg|tmk|tm|tmed|tmoy|t(re|hs)200\w0|tempmean|meantemp|avgtemp|tagesmittel\w*",
         _AIR,
-        (_BARE, _MEANS),
-        _BARE,
+        (_BARE_TEMPERATURE, _MEANS),
+        _BARE_TEMPERATURE,
     ),
     rf"{_NOT_MEAN}|{_MOMENT}",
     _option("temperature_column"),
@@ -58,13 +58,13 @@ _MEAN = WantedColumn(
 _SOME_MEAN = replace(_MEAN, names=((_TEMPERATURE, _MEANS), _TEMPERATURE), unless=_NOT_MEAN)
 _MAXIMUM = WantedColumn(
     "the maximum air temperature",
-    (r"t[al]?max|tx|txk|tasmax|mx2t|tre200[dh]x|tempmax|maxtemp", (_AIR, _HIGHS), (_BARE, _HIGHS)),
+    (r"t[al]?max|tx|txk|tasmax|mx2t|tre200[dh]x|tempmax|maxtemp", (_AIR, _HIGHS), (_BARE_TEMPERATURE, _HIGHS)),
     rf"{_NOT_AIR}|mx tx|\w+ tmx",
     _option("maximum_column"),
 )
 _MINIMUM = WantedColumn(
     "the minimum air temperature",
-    (r"t[al]?min|tn|tnk|tasmin|mn2t|tre200[dh]n|tempmin|mintemp", (_AIR, _LOWS), (_BARE, _LOWS)),
+    (r"t[al]?min|tn|tnk|tasmin|mn2t|tre200[dh]n|tempmin|mintemp", (_AIR, _LOWS), (_BARE_TEMPERATURE, _LOWS)),
     rf"{_NOT_AIR}|mx tn|\w+ tmn",
     _option("minimum_column"),
 )
@@ -136,7 +136,7 @@ class ChosenVariables:
 
 
 def quantities_in(variables: Sequence[Variable]) -> set[str]:
-    """What they hold of the weather that the models take."""
+    """The quantities, among those that the models take, that ``variables`` hold."""
     headers = Headers("", tuple(variable.headers for variable in variables))
     wanted = (_MEAN, _SOME_MEAN, _MAXIMUM, _MINIMUM, _PRECIPITATION, _RUNNING_PRECIPITATION, _SHORTWAVE)
     shares = {" ".join(share) for share in map(share_of, variables) if share}
@@ -145,7 +145,7 @@ def quantities_in(variables: Sequence[Variable]) -> set[str]:
 
 
 def choose_variables(variables: Sequence[Variable], options: WeatherFormat, monitor: Monitor) -> ChosenVariables:
-    """A variable on a level aloft is taken only if the user names it."""
+    """The variable for each quantity, as named or as recognised. One on a level aloft is taken only if named."""
     name = " and ".join(dict.fromkeys(variable.file for variable in variables))
     headers = Headers(name, tuple(variable.headers for variable in variables))
     empty = [number for number, variable in enumerate(variables) if variable.is_empty]
@@ -180,7 +180,7 @@ def choose_variables(variables: Sequence[Variable], options: WeatherFormat, moni
 def _precipitation(
     variables: Sequence[Variable], headers: Headers, find: Callable[..., Variable | None], chosen: str, monitor: Monitor
 ) -> list[Variable]:
-    """The one variable that holds it all, or its parts."""
+    """The one variable that holds all precipitation, or else its parts."""
     option, parts = _PRECIPITATION.parameter, parts_of_whole([each for each in variables if not each.is_empty])
     if "+" in chosen and not any(chosen.strip() in each for each in headers.headers):
         return list(dict.fromkeys(variables[_PRECIPITATION.require(headers, each)] for each in chosen.split("+")))
@@ -206,7 +206,7 @@ def _precipitation(
 def _elevation(
     variables: Sequence[Variable], headers: Headers, thermometer: Variable | None, chosen: str, monitor: Monitor
 ) -> Variable | None:
-    """Of a grid, and on the temperature's own level."""
+    """The variable of a grid's elevations, on the temperature's own level; None if there is none."""
     level, option = thermometer.level if thermometer else "", _ELEVATION.parameter
     tabular = [number for number, each in enumerate(variables) if each.cell is None]
     elsewhere = [number for number, each in enumerate(variables) if each.level != level]

@@ -31,10 +31,11 @@ MAX_UNPACKED_BYTES = 10_000_000_000
 _GRAVITY = 9.80665
 #: The attributes in which a file of one place may keep its elevation.
 _OWN_ELEVATION = r"ref_hgt|(station_|site_)?(elevation|altitude)|station_height"
+_SAME_CELL = 500  # m; cells whose middles lie farther apart are of different grids.
 
 
 def is_grid(path: str) -> bool:
-    """NetCDF, or a zip of it, which is what the Climate Data Store sends even under the name .nc."""
+    """Whether a file is NetCDF, or a zip of it, which the Climate Data Store sends even under the name .nc."""
     try:
         with open(path, "rb") as file:
             start = file.read(8)
@@ -82,7 +83,7 @@ def cell_elevation(variable: Variable, middle: Place, monitor: Monitor) -> float
     option = WeatherFormat.called("elevation_variable")
     if not LOWEST_SHORE <= elevation <= HIGHEST_SUMMIT:
         raise InputError(f"{variable.where} gives {elevation:,.0f} m, which is no elevation. Check {option}.")
-    if series.place and distance(series.place[0], series.place[1], middle) > 500:
+    if series.place and distance(series.place[0], series.place[1], middle) > _SAME_CELL:
         monitor.warn(f"{variable.where} is on another grid than the temperature, so it may not be that cell's.")
     monitor.note(f"The weather's elevation is {elevation:.0f} m by {variable.label}; {option} overrules that.")
     return elevation
@@ -138,15 +139,16 @@ class _Grid:
 
     def cell(self, place: Place) -> tuple[Cell, str]:
         with _reading(self.name):
-            return self._cells.near(place)[0], self._cells.doubt(place)
+            return self._cells.near(place)[0], self._cells.reach_warning(place)
 
     def _read(self, array: StoredArray, place: Place | None, _: Mapping[str, float], monitor: Monitor) -> Series:
+        """The series of the cell at ``place``, or else of its nearest neighbour that has values."""
         remedy = "Give other weather"
         with _reading(self.name):
-            clock = self._clock(array)
+            clock = self._time_axis(array)
             for number, cell in enumerate(self._cells.near(place) if place else ()):
                 monitor.check()
-                values = self._at(array, cell, clock)
+                values = self._values_at(array, cell, clock)
                 invalid = array.is_invalid(values)
                 if (invalid | np.isnan(values)).all():
                     remedy = "They lie outside its valid range: check that attribute" if invalid.any() else remedy
@@ -155,7 +157,7 @@ class _Grid:
                     monitor.warn(
                         f"{self.name} has no '{array.name}' at the glacier, so a neighbouring cell's was used."
                     )
-                if place and (doubt := self._cells.doubt(place)):
+                if place and (doubt := self._cells.reach_warning(place)):
                     monitor.warn(doubt)
                 if invalid.any():
                     monitor.note(
@@ -175,7 +177,8 @@ class _Grid:
             check_whole_days(self.name, array, clock, times[real], monitor)
         return Series(times[real], values[real], np.zeros(real.sum(), int), dated_by, self._cells.middle(cell))
 
-    def _clock(self, array: StoredArray) -> StoredArray | None:
+    def _time_axis(self, array: StoredArray) -> StoredArray | None:
+        """The array of times that ``array`` runs along; None if it has none."""
         clocks = [
             each
             for each in self._arrays
@@ -184,7 +187,7 @@ class _Grid:
         ]  # fmt: skip
         return max(clocks, key=lambda each: (each.shape, each.name == "valid_time"), default=None)
 
-    def _at(self, array: StoredArray, cell: Cell, clock: StoredArray | None) -> Array:
+    def _values_at(self, array: StoredArray, cell: Cell, clock: StoredArray | None) -> Array:
         along = clock.dimensions if clock else ()
         for dimension, size in zip(array.dimensions, array.shape):
             # ERA5's latest months are a second "expver", and missing in the first.
@@ -195,6 +198,7 @@ class _Grid:
         return np.atleast_1d(np.fmax.reduce(values, axis=others))
 
     def _times(self, clock: StoredArray) -> Days:
+        """The dates of a ``clock``: written as 20201231, or counted from a date as in the CF conventions."""
         values, units = clock.read({}), clock.attributes.get("units", "")
         if " since " not in units and ((values > 10_000_000) & (values < 30_000_000)).all():
             return np.array(

@@ -15,7 +15,7 @@ from ..values import is_missing, is_value, parse_date, parse_month
 #: The year that normals are dated in. It is no leap year.
 NOMINAL_YEAR = 2001
 #: With fewer different months than this, a column or a header is taken for something else.
-_MOST_MONTHS = 9
+_FEWEST_MONTHS = 9
 #: A longer table is a record. This leaves room for the normals of some hundred stations.
 _MOST_ROWS = 10_000
 _MONTH_HEADER = r"^(months?|mo|mon|mm|monat|mois|mese?|miesiąc|date|time|period)( (no|nr|num\w*|name|of year|1 12))?$"
@@ -26,7 +26,7 @@ _EXTREME = re.compile(r"record|rekord|absolut|extreme", re.IGNORECASE)
 
 
 def dated_normals(table: Table) -> Table:
-    """Twelve months without a year, down a column or across the header. Any other table is returned as it is."""
+    """A table of twelve months without a year, dated in ``NOMINAL_YEAR``. Any other is returned as it is."""
     if len(table.lines) > _MOST_ROWS:
         return table
     table = _months_down(table)
@@ -45,11 +45,11 @@ def dated_normals(table: Table) -> Table:
 
 def _are_months(cells: Sequence[str]) -> bool:
     months = [month_number(cell) for cell in cells if not _WHOLE_YEAR.fullmatch(cell)]
-    return len(set(months) - {None}) >= _MOST_MONTHS and months.count(None) <= 2
+    return len(set(months) - {None}) >= _FEWEST_MONTHS and months.count(None) <= 2
 
 
 def _month_column(table: Table) -> int | None:
-    """One that is headed as months or names them, or else the first if it has no header."""
+    """The column of months: one that is headed so or names them, or else the first if it has no header."""
     named = [column for column, cells in enumerate(table.columns) if not any(map(is_value, cells[:12]))]
     candidates = [*table.matching(_MONTH_HEADER), *named, *([] if table.title(0) else [0])]
     return next((column for column in candidates if _are_months(table.columns[column])), None)
@@ -74,7 +74,7 @@ def _months_down(table: Table) -> Table:
     if not any(months):  # A header of bare numbers looks like the first row of data.
         months, body = [month_number(cells[0]) for cells in table.columns], table.only(range(1, len(table.lines)))
     across = [column for column, month in enumerate(months) if month]
-    if len({months[column] for column in across}) != len(across) or len(across) < _MOST_MONTHS or not body.lines:
+    if len({months[column] for column in across}) != len(across) or len(across) < _FEWEST_MONTHS or not body.lines:
         return table
     others = {column: cells for column, cells in enumerate(body.columns) if column not in across}
     # In a single row, a number after the months is the whole year's value.
@@ -100,5 +100,5 @@ def _is_run_of_years(cells: Sequence[str]) -> bool:
 
 
 def _with_quantity(name: str) -> str:
-    """Climate tables head a row "Daily mean °C", and leave the quantity to the unit."""
+    """A row's name, with "temperature" added where only its unit says so, as in "Daily mean °C"."""
     return f"{name} temperature" if re.search("° ?[CF]", name) and not re.search(r"\bt", name.lower()) else name

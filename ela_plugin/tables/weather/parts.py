@@ -42,7 +42,7 @@ _WHOLES: tuple[tuple[Share, ...], ...] = (
 
 
 def share_of(variable: Variable) -> Share | None:
-    """None for what is no part of the precipitation, or is all of it."""
+    """The part of the precipitation that a variable holds; None if it is no part of it, or all of it."""
     if variable.declares(_NO_AMOUNT):
         return None
     name = words(variable.headers[0]) if variable.headers else ""

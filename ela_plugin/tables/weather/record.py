@@ -17,7 +17,10 @@ Place = tuple[float, float]
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """``times`` are in seconds. ``lines`` are a table's, else 0; ``place`` is the middle of a grid's cell."""
+    """One variable's values and their times, to the second.
+
+    ``lines`` are a table's, else 0; ``place`` is the middle of a grid's cell.
+    """
 
     times: Days
     values: Array
@@ -80,6 +83,7 @@ class Weather:
 
     @property
     def guessed(self) -> Mask:
+        """The days in gaps too long to interpolate."""
         return np.broadcast_to(np.greater(self.gap_days, self.longest_sure_gap), self.days.shape)
 
     @property

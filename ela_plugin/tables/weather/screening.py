@@ -1,4 +1,7 @@
-"""Taking out of a series what is no weather: repeated rows, codes for missing values, and impossible values."""
+"""Taking out of a series what is no weather: repeated rows, codes for missing values, and impossible values.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +17,7 @@ from ...messages.wording import listed
 from ..options import WeatherFormat
 from ..values import parse_number
 from .record import Series, Variable
+from .steps import SEVERAL_A_DAY
 
 MAX_YEARS = 500
 #: With either sign. Some can be weather too, so each must also stand out.
@@ -23,9 +27,10 @@ _CODES = (*_NINES, 888.8, 8888, 6999, 7999, 32766, 32767, 32768, 65535)
 _NEGATIVE_CODES = (-9, -9.9, -9.99)
 _LARGER_THAN_ANY_WEATHER = 1e15
 #: More impossible values than this share, and than a few, are a wrong unit or column and no faulty readings.
-_MANY, _FEW = 0.02, 3
+_MOST_IMPOSSIBLE_SHARE, _FEW_IMPOSSIBLE = 0.02, 3
 #: No gauge is out of order for as many rows as this share, a few at a time.
 _MANY_DRY = 0.1
+_NEAR_CODE, _LONE_CODE = 0.1, 800  # Values within this share are near a code. From this size, one use can stand out.
 
 
 def stated_codes(options: WeatherFormat, is_precipitation: bool) -> dict[str, float]:
@@ -53,7 +58,7 @@ def in_order(series: Series, variable: Variable, monitor: Monitor) -> Series:
     again = np.append(False, times[1:] == times[:-1])
     equal = again & np.append(False, np.isclose(values[1:], values[:-1], rtol=1e-6, atol=0, equal_nan=True))
     days = np.unique(times.astype("datetime64[D]"))
-    is_daily = len(times) - again.sum() < 1.5 * len(days)
+    is_daily = len(times) - again.sum() < SEVERAL_A_DAY * len(days)
     # Clocks that keep summer time repeat one hour a year.
     if not is_daily and len(np.unique(times[again].astype("datetime64[h]"))) <= len(days) // 365 + 1:
         equal[:] = False
@@ -90,7 +95,7 @@ def without_codes(
     counts = {code: 1 if is_monthly and code == 99 else int(rows.sum()) for code, rows in suspects.items()}
     found = {code: rows for code, rows in suspects.items() if _stands_out(code, counts[code], others)}
     if is_precipitation and (minus_one := values == -1).any():
-        if _means_dry(values, variable, monitor):
+        if _minus_one_is_dry(values, variable, monitor):
             values[minus_one] = 0.0
         else:
             found[-1] = minus_one
@@ -101,14 +106,14 @@ def without_codes(
 
 
 def _stands_out(code: float, count: int, others: Array) -> bool:
-    """Far from all other values, or more frequent than all that are near it."""
+    """Whether a ``code`` lies far from all other values, or is more frequent than all that are near it."""
     if not others.size or not min(2 * others.min(), 0) <= code <= max(2 * others.max(), 0):
         return True
-    return count > max(int((np.abs(others - code) <= 0.1 * abs(code)).sum()), 0 if abs(code) > 800 else 1)
+    return count > max(int((np.abs(others - code) <= _NEAR_CODE * abs(code)).sum()), 0 if abs(code) > _LONE_CODE else 1)
 
 
-def _means_dry(values: Array, variable: Variable, monitor: Monitor) -> bool:
-    """Some services write −1 for no precipitation, or for a trace; others for a missing value."""
+def _minus_one_is_dry(values: Array, variable: Variable, monitor: Monitor) -> bool:
+    """Whether −1 stands for no precipitation or a trace, as in some services, and not for a missing value."""
     count, is_explained = (values == -1).sum(), any("-1 " in header and "<" in header for header in variable.headers)
     if not is_explained and count < _MANY_DRY * len(values):
         return False
@@ -132,7 +137,10 @@ def without_impossible(
         return values
     named = [f"{series.values[row]:g} on {series.times[row].astype('datetime64[D]')}" for row in rows[:6]]
     shown = listed(named + [""] * (len(rows) - len(named)))
-    if len(rows) > max(_FEW, _MANY * (~np.isnan(values)).sum()) or np.isnan(values[~impossible]).all():
+    if (
+        len(rows) > max(_FEW_IMPOSSIBLE, _MOST_IMPOSSIBLE_SHARE * (~np.isnan(values)).sum())
+        or np.isnan(values[~impossible]).all()
+    ):
         raise InputError(
             f"{variable.where} has {len(rows)} values that are no {what}: {shown}. Set {remedy}, or if they mean "
             f"a missing value, {WeatherFormat.called('missing_codes')}."

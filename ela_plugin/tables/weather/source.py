@@ -22,7 +22,7 @@ _CELLS_KEPT = 16
 
 
 class WeatherSource:
-    """Make one with ``open_weather``."""
+    """The weather of a run, for any place that it covers. Make one with ``open_weather``."""
 
     def __init__(self, choice: ChosenVariables, options: WeatherFormat, monitor: Monitor) -> None:
         self.layout = options
@@ -79,6 +79,7 @@ def open_weather(
 
 
 def _joined(parts: list[Variable]) -> Variable:
+    """One variable from its ``parts`` in several files."""
     parts = [each for each in parts if not each.is_empty] or parts
     if len(parts) == 1:
         return parts[0]

@@ -1,4 +1,7 @@
-"""Days made from the means of months, or of other periods. Every period keeps its mean."""
+"""Days made from the means of months, or of other periods. Every period keeps its mean.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,9 @@ from .steps import Steps
 #: Warm and wet spells recur after this many days. The two share no rhythm, so rain favours no temperature.
 _WARM_SPELLS, _WET_SPELLS = 9.7, 5.9
 #: The share of wet days is known to about this factor.
-_WET_DOUBT = 1.5
+_WET_SHARE_ERROR = 1.5
+_PERSISTENCE = 0.25  # Days scatter as this power of a period's length, so less in a week than in a month.
+_SPELL_DELAY = 2.0  # Days by which each alternative's spells come later.
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,9 @@ def daily_scatters(options: WeatherFormat) -> list[DailyScatter]:
     corners = enumerate([(-1, -1), (1, 1), (-1, 1), (1, -1)], 1)
     return [stated] + [
         DailyScatter(
-            max(stated.sd + sign * options.daily_spread_sd, 0), min(stated.wet * _WET_DOUBT**power, 1), 2.0 * turn
+            max(stated.sd + sign * options.daily_spread_sd, 0),
+            min(stated.wet * _WET_SHARE_ERROR**power, 1),
+            _SPELL_DELAY * turn,
         )
         for turn, (sign, power) in corners
     ]
@@ -53,7 +60,7 @@ class Periods:
         self._places = self._starts[self._row] + self._within
 
     def course(self) -> Array:
-        """Straight between the periods' middles, through values that give each its mean."""
+        """Daily values that run straight between the periods' middles, and keep each period's mean."""
         knots, middles = self._means.copy(), self._starts + (self._lengths - 1) / 2
         for _ in range(8):
             curve = np.interp(self._places, middles, knots)
@@ -65,8 +72,7 @@ class Periods:
         """Daily temperature (°C): the course, plus the quantiles of a normal distribution."""
         lengths = self._lengths[self._row]
         normal = ndtri((self._ranks(_WARM_SPELLS, spread.delay) + 0.5) / lengths)
-        # Weather persists, so the days of a week differ less than those of a month.
-        sd = spread.sd * np.minimum(lengths / 28, 1) ** 0.25
+        sd = spread.sd * np.minimum(lengths / 28, 1) ** _PERSISTENCE
         return self.course() + self._on_calendar(
             sd * normal / np.sqrt(np.maximum(self._mean(normal**2), 1e-9))[self._row]
         )
@@ -78,6 +84,7 @@ class Periods:
         return self._on_calendar(shares * (self._means / self._mean(shares))[self._row])
 
     def _ranks(self, rhythm: float, delay: float) -> Index:
+        """Each day's rank within its period, on a wave of ``rhythm`` days."""
         wave = np.sin(2 * np.pi * (self._days[self._places].astype(float) - delay) / rhythm)
         ranks = np.empty(len(wave), np.intp)
         ranks[np.lexsort((wave, self._row))] = self._within

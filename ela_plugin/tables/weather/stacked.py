@@ -17,17 +17,17 @@ _STATION = (
     r"|nom usuel|climate id|source ?id|indicativo)$"
 )
 QUANTITY = r"^(element|parameter|param|variable|datatype) ?(id|name|code)?$"
+_ROWS_PER_STATION = 10  # A column with fewer to each name only numbers the rows.
 
 
 def _station_columns(table: Table) -> list[tuple[tuple[str, ...], set[str]]]:
-    """Each with its cells, and the names among them."""
+    """The cells of each column that names stations, and the names among them."""
     named = [(table.columns[column], set(table.columns[column]) - {""}) for column in table.matching(_STATION)]
-    # Other such columns number the rows.
-    return [(cells, present) for cells, present in named if 0 < len(present) <= len(cells) / 10]
+    return [(cells, present) for cells, present in named if 0 < len(present) <= len(cells) / _ROWS_PER_STATION]
 
 
 def may_hold(table: Table, station: str) -> bool:
-    """Unless the table names its stations, and this one is not among them."""
+    """Whether ``table`` names this station, or names none."""
     if not words(station):
         return True
     names = {words(each) for _, present in _station_columns(table) for each in present}
@@ -35,7 +35,7 @@ def may_hold(table: Table, station: str) -> bool:
 
 
 def one_station(table: Table, name: str, monitor: Monitor) -> Table:
-    """Stations that follow each other may be one site, so they are only doubted."""
+    """The rows of the station ``name``. Without one, several stations are only doubted, as they may be one site."""
     named = _station_columns(table)
     if not name.strip():
         # A station that was renamed keeps its number.
@@ -54,7 +54,7 @@ def one_station(table: Table, name: str, monitor: Monitor) -> Table:
 
 
 def by_quantity(table: Table) -> list[tuple[Table, int]]:
-    """Where a column says what each row's value is: the rows of each quantity, and the column that it now heads."""
+    """The rows of each quantity and its column of values, if a column says what each row holds; else nothing."""
     kinds, values = table.matching(QUANTITY), table.matching(r"^(data )?(value|wert)$")
     if not any(map(any, table.headers)):
         # GHCN-Daily's files by station have no header.

@@ -14,6 +14,7 @@ from ..columns import WantedColumn
 from ..options import DateOrder, WeatherFormat
 from ..table import Table, distinct
 from ..values import MONTHS, parse_date, parse_month, split_time
+from .steps import SEVERAL_A_DAY
 
 _OPTION = WeatherFormat.called("date_column")
 _DATE_NAMES = r"date|datum|dato|fecha|data|y+m+d*h*|a+m+j*h*"
@@ -31,6 +32,7 @@ _DATE = WantedColumn(
     ),
     parameter=_OPTION,
 )
+_EPOCH_SECONDS = (1e8, 1e10)  # A count since 1970 ends between 1973 and 2286. A larger one is of milliseconds.
 
 
 def _part(what: str, *names: str) -> WantedColumn:
@@ -43,7 +45,7 @@ _DAY = _part("day", "day|dy|dd|tag|jour|giorno|d[ií]a", "d")
 _DAY_OF_YEAR = _part("day of the year", "doy|yday|jd|jday|julian( day| date)?|day of (the )?year|dayofyear")
 _HOUR = _part("hour", "hour|hr|hh|hhmm|hrmn|hour minute|stunde|heure|ora|hora", "time|zeit|uhrzeit|h")
 _MINUTE = _part("minute", "minutes?|mn|mi", "min")
-_SAMPLE = 50
+_SAMPLED_ROWS = 50
 #: How a spreadsheet shows a month.
 _SHORT_MONTH = re.compile(rf"({'|'.join(MONTHS)})-\d\d", re.I)
 _NUMBERED_DATE = re.compile(r"(\d{1,4}|[a-z]{3})([-/.])(\d\d?|[a-z]{3})\2(\d{1,4})(?![\d.])(.*)", re.I)
@@ -60,19 +62,19 @@ def read_stamps(table: Table, chosen: str, order: DateOrder = DateOrder.DECLARED
     else:
         times, used = _composed_times(table, columns)
     # Beside one row a day, an hour is that of the reading and says nothing of the step.
-    if len(columns) > used and 1.5 * len(np.unique(times)) < len(times):
-        return times.astype("datetime64[D]") + _clock(table, columns[used:]), columns
+    if len(columns) > used and SEVERAL_A_DAY * len(np.unique(times)) < len(times):
+        return times.astype("datetime64[D]") + _times_of_day(table, columns[used:]), columns
     return times, columns[:used]
 
 
 def _has_order(cells: Sequence[str]) -> bool:
     """Whether these are dates whose parts could stand in another order."""
-    found = (_NUMBERED_DATE.match(cell) or _SHORT_MONTH.fullmatch(cell) for cell in cells[:_SAMPLE])
+    found = (_NUMBERED_DATE.match(cell) or _SHORT_MONTH.fullmatch(cell) for cell in cells[:_SAMPLED_ROWS])
     return any(match and len(match[1]) < 4 for match in found)
 
 
 def _year_first(cell: str, order: DateOrder) -> str:
-    """As 2020-12-31, with any time. A date that starts with all of its year has one order only."""
+    """A date written as 2020-12-31, with any time. One that starts with all of its year has one order only."""
     if _SHORT_MONTH.fullmatch(cell):
         cell, order = f"1-{cell}", DateOrder.DAY_FIRST
     match = _NUMBERED_DATE.match(cell)
@@ -88,6 +90,7 @@ def _year_first(cell: str, order: DateOrder) -> str:
 
 
 def _chosen(table: Table, chosen: str) -> list[int]:
+    """The columns of the date that the user named."""
     try:
         return [_DATE.require(table, chosen)]
     except InputError:
@@ -97,6 +100,7 @@ def _chosen(table: Table, chosen: str) -> list[int]:
 
 
 def _recognised(table: Table) -> list[int]:
+    """The columns of the date, and of any time of day, by their cells and headers."""
     dated = [column for column in range(len(table.columns)) if _is_dated(table, column)]
     others = set(range(len(table.columns))) - set(dated)
 
@@ -113,12 +117,13 @@ def _recognised(table: Table) -> list[int]:
     if not dated and part(_YEAR) and (days := part(_DAY_OF_YEAR) or part(_MONTH) + part(_DAY)):
         return part(_YEAR) + days + clock()
     column = dated[0] if len(dated) == 1 else _DATE.require(table, skipped=others if dated else ())
-    is_timed = any(split_time(cell)[1] for cell in table.columns[column][:_SAMPLE])
+    is_timed = any(split_time(cell)[1] for cell in table.columns[column][:_SAMPLED_ROWS])
     return [column] if is_timed else [column, *(each for each in clock() if each != column)]
 
 
 def _is_dated(table: Table, column: int) -> bool:
-    cells = table.columns[column][:: len(table.lines) // _SAMPLE + 1]
+    """Whether a column mostly holds dates or months."""
+    cells = table.columns[column][:: len(table.lines) // _SAMPLED_ROWS + 1]
     # 2012.10 is a number, and 201210 may be a station's.
     months = parse_month if table.declares(column, f"{_DATE_NAMES}|{_TIME_NAMES}") else _written_month
     found = [parse_date(cell, True) or parse_date(cell, False) or months(cell) for cell in cells]
@@ -131,13 +136,14 @@ def _written_month(cell: str) -> bool:
 
 
 def _written_times(table: Table, column: int) -> Days:
+    """The times in one column."""
     if (counted := _counted_times(table, column)) is not None:
         return counted
     if table.declares(column, _INDEX):
         table = table.with_cells(column, (cell.partition("_")[0] for cell in table.columns[column]))
     days, seconds = zip(*map(split_time, table.columns[column]))
     cells, which = distinct(days)
-    months = [parse_month(cell) for cell in cells[:_SAMPLE]]
+    months = [parse_month(cell) for cell in cells[:_SAMPLED_ROWS]]
     if 2 * sum(map(bool, months)) > len(months):
         found = np.array([parse_month(cell) for cell in cells], "datetime64[s]")[which]
         table.refuse(np.isnat(found), column, "is not a month with a four-digit year. Format it as 2020-12")
@@ -148,7 +154,7 @@ def _written_times(table: Table, column: int) -> Days:
 
 
 def _counted_times(table: Table, column: int) -> Days | None:
-    """Seconds or milliseconds since 1970, or months as fractions of years. None for anything else."""
+    """The times in a column of seconds or milliseconds since 1970, or of months as fractions of years; else None."""
     cells = table.columns[column]
     if all(re.fullmatch(r"\d{4}([.,]\d+)?", cell) for cell in cells) and len(cells) > 12:
         months = 12 * (table.numbers(column) - 1970)
@@ -159,15 +165,15 @@ def _counted_times(table: Table, column: int) -> Days | None:
     if not all(re.fullmatch(r"-?\d+(\.0|\.\d+E\d+)?", cell) for cell in cells) or _is_dated(table, column):
         return None
     counts = table.numbers(column, ())
-    seconds = counts / 1000 if np.abs(counts).max() > 1e10 else counts
+    seconds = counts / 1000 if np.abs(counts).max() > _EPOCH_SECONDS[1] else counts
     steps = np.diff(np.unique(seconds))
-    if not 1e8 < np.abs(seconds).max() < 1e10 or not steps.size or np.median(steps) % 60:
+    if not _EPOCH_SECONDS[0] < np.abs(seconds).max() < _EPOCH_SECONDS[1] or not steps.size or np.median(steps) % 60:
         return None
     return np.rint(seconds).astype(np.int64).astype("datetime64[s]")
 
 
 def _monthly_order(cells: list[str]) -> bool | None:
-    """In 01/10/2020, 01/11/2020 and so on, the part that stays the same is the day."""
+    """Whether the day comes first in monthly dates, where it is the part that stays the same; else None."""
     if len(cells) >= 12:
         for order in (True, False):
             days = [parse_date(cell, order) for cell in cells]
@@ -177,7 +183,7 @@ def _monthly_order(cells: list[str]) -> bool | None:
 
 
 def _composed_times(table: Table, columns: list[int]) -> tuple[Days, int]:
-    """From a year, then a month, a month and day, or a day of the year. Also how many ``columns`` that took."""
+    """The times from a year, then a month, a month and day, or a day of the year; and how many columns that took."""
     names = {
         cell.lower(): MONTHS.index(cell[:3].lower()) + 1.0
         for cell in set(table.columns[columns[1]])
@@ -199,8 +205,8 @@ def _composed_times(table: Table, columns: list[int]) -> tuple[Days, int]:
     return starts.astype("datetime64[s]") + 60 * np.rint((days - 1) * 1440).astype(int) * ONE_SECOND, used
 
 
-def _clock(table: Table, columns: list[int]) -> Days:
-    """From 13:30, 1330, 13.5, or 13 and 30."""
+def _times_of_day(table: Table, columns: list[int]) -> Days:
+    """The time since midnight, from 13:30, 1330, 13.5, or 13 and 30."""
     column = columns[0]
     if ":" in table.columns[column][0]:
         cells, which = distinct(table.columns[column])

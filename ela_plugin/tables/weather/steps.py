@@ -1,4 +1,7 @@
-"""The time that each row of a series stands for, and rows of a day or less gathered into days."""
+"""The time that each row of a series stands for, and rows of a day or less gathered into days.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -13,9 +16,13 @@ from .record import Series
 
 DAY = 86_400
 _MONTH = DAYS_PER_YEAR / 12
-_LONGEST_STEP = 93
+_LONGEST_STEP = 93  # Days: a season.
 #: A logger's step is that of most days in a window of this many.
-_WINDOW = 15
+_WINDOW_DAYS = 15
+#: An interval of so many steps has lost a row, and a table with so many rows to a day has several.
+SKIPPED_ROW, SEVERAL_A_DAY = 1.5, 1.5
+_SHORT_STEP, _MOST_SHORT = 0.7, 0.05  # With over 5 % of its steps this much shorter, a record is daily with gaps.
+_LEAST_READ = 0.01  # A time of day with values in a smaller share of its rows is not read at all.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +63,7 @@ def find_steps(series: Series, file: str) -> Steps:
     usual = np.median(apart) if apart.size else 1
     if usual > _LONGEST_STEP:
         raise InputError(f"{file} has a row only every {usual:.0f} days. The models need the seasons: give months.")
-    if usual < 2 or np.mean(apart < 0.7 * usual) > 0.05:
+    if usual < 2 or np.mean(apart < _SHORT_STEP * usual) > _MOST_SHORT:
         return _fine_steps(series)
     if usual >= 28:
         starts = days.astype("datetime64[M]")
@@ -66,25 +73,26 @@ def find_steps(series: Series, file: str) -> Steps:
             raise InputError(f"{file} has two rows in {starts[np.argmin(apart)]}. Keep one row for each month.")
         spans[:-1] = np.minimum(spans[:-1], apart)
     else:
-        spans = np.append(np.where(apart < 1.5 * usual, apart, round(usual)), round(usual)).astype(float)
+        spans = np.append(np.where(apart < SKIPPED_ROW * usual, apart, round(usual)), round(usual)).astype(float)
     return Steps(days, spans, np.zeros(len(days), int), float(np.median(spans)))
 
 
 def _fine_steps(series: Series) -> Steps:
+    """The steps of a record with a row a day or more, whose logger may change its rate."""
     seconds = series.times.astype(np.int64)
     # A record from 01:00 to midnight stamps the ends of its steps.
     if len(seconds) > 1 and seconds[-1] % DAY == 0 and seconds[0] % DAY == seconds[1] - seconds[0]:
         seconds = seconds - 1
     # A gauge that is read once a day leaves the thermometer's other rows blank.
     _, slot = np.unique(seconds % DAY // 60, return_inverse=True)
-    is_read = (np.bincount(slot, ~np.isnan(series.values)) > 0.01 * np.bincount(slot))[slot]
+    is_read = (np.bincount(slot, ~np.isnan(series.values)) > _LEAST_READ * np.bincount(slot))[slot]
     read = seconds[is_read] if is_read.any() else seconds
     days, first, count = np.unique(read // DAY, return_index=True, return_counts=True)
     apart = np.minimum(np.diff(read, prepend=read[0] - DAY), DAY)
     # Of a day's intervals, a short one: missing rows lengthen some, and extra ones shorten a few.
     usual = apart[np.lexsort((apart, read // DAY))][first + (count - 1) // 3]
     # Not scipy's median filter, which in 1.15 gives zeros for a record shorter than its window.
-    around = sliding_window_view(np.pad(np.maximum(usual, 1), _WINDOW // 2, mode="reflect"), _WINDOW)
+    around = sliding_window_view(np.pad(np.maximum(usual, 1), _WINDOW_DAYS // 2, mode="reflect"), _WINDOW_DAYS)
     rows_a_day = np.maximum(np.rint(DAY / np.median(around, axis=1)), count)
     spans = 1 / rows_a_day[np.minimum(np.searchsorted(days, seconds // DAY), len(days) - 1)]
     return Steps((seconds // DAY).astype("datetime64[D]"), spans, seconds % DAY // 3600, float(np.median(spans)))

@@ -13,8 +13,9 @@ from ...common.arrays import Array, Mask
 
 @dataclass(frozen=True, eq=False)
 class StoredArray:
-    """``read`` takes one index for each dimension that it is to fix, and keeps every axis. It raises OSError.
+    """One array of a NetCDF file, with a function that reads it.
 
+    ``read`` takes one index for each dimension that it is to fix, and keeps every axis. It raises OSError.
     Its values are unpacked by ``packing``, a scale and an offset, and are NaN where they are missing. An attribute
     that holds several values has spaces or commas between them.
     """

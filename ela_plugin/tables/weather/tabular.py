@@ -60,6 +60,7 @@ def _all_variables(table: Table, options: WeatherFormat) -> list[Variable]:
 
 
 def _variables(table: Table, columns: Sequence[int], options: WeatherFormat) -> list[Variable]:
+    """``columns`` as variables, whose dates and values are read when they are asked for."""
     remedy = f"Correct it, or put it in {_option('missing_codes')} or {_option('dry_codes')}"
 
     @cache

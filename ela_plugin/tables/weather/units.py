@@ -1,4 +1,7 @@
-"""Series in °C, mm a day and W/m². What is unlikely in its unit is refused."""
+"""Series in °C, mm a day and W/m². What is unlikely in its unit is refused.
+
+The limits here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -26,14 +29,14 @@ _TEMPERATURE_UNITS = {
     TemperatureUnit.KELVIN: r"(deg)?k|kelvin",
     TemperatureUnit.FAHRENHEIT: r"(deg|airt)?f|fahrenheit",
 }
-_PER = r"(mm|cm|m|m?2|in|inch|inches)( ?w ?e)? (per |pro |par )?"
+_DEPTH_PER = r"(mm|cm|m|m?2|in|inch|inches)( ?w ?e)? (per |pro |par )?"
 #: The pattern of a period in a header, its name, and its days.
 _PERIODS = {
-    rf"{_PER}(s|sec|second)": ("a second", 1 / DAY),
-    rf"{_PER}(h|hr|hour)": ("an hour", 1 / 24),
-    rf"{_PER}(d|day|tag|jour|24 ?h(rs?|ours)?)": ("a day", 1.0),
-    rf"{_PER}(min|minute)": ("a minute", 1 / 1440),
-    rf"{_PER}(a|yr|year)": ("a year", DAYS_PER_YEAR),
+    rf"{_DEPTH_PER}(s|sec|second)": ("a second", 1 / DAY),
+    rf"{_DEPTH_PER}(h|hr|hour)": ("an hour", 1 / 24),
+    rf"{_DEPTH_PER}(d|day|tag|jour|24 ?h(rs?|ours)?)": ("a day", 1.0),
+    rf"{_DEPTH_PER}(min|minute)": ("a minute", 1 / 1440),
+    rf"{_DEPTH_PER}(a|yr|year)": ("a year", DAYS_PER_YEAR),
 }
 _SECOND, _HOUR, _DAY, _, _ = _PERIODS.values()
 _ROW, _RUNNING = ("a row", None), ("as a running total", None)
@@ -59,8 +62,15 @@ _WET_AS_HOURS = 400.0
 _COLDEST, _HOTTEST = -90, 50
 #: The world's record rainfalls follow 420 mm × hours^0.475. Gauges and reanalyses have a little negative noise (mm).
 _RECORD_RAIN, _RECORD_EXPONENT, _NEGATIVE_RAIN = 420, 0.475, -0.5
-#: Shortwave radiation (W/m²): a sensor's offset at night, and more than any moment's or any day's mean.
-_DARKEST, _BRIGHTEST, _BRIGHTEST_DAY = -50, 1800, 600
+#: Shortwave radiation (W/m²): a sensor's offset at night, too low a peak, and more than any moment's or day's mean.
+_DARKEST, _DIM, _BRIGHTEST, _BRIGHTEST_DAY = -50, 50, 1800, 600
+#: Temperatures without a unit: the range of kelvin, and that of whole °F, beyond which whole numbers are tenths.
+_KELVIN, _WHOLE_F = (200, 325), (-70, 115)
+_WARM_MEDIAN, _WARM_HIGH = 22, 35  # °C; a warmer median or 97th percentile may be °F.
+#: Precipitation without a unit: ERA5's is in metres under this a day, and that beside °F in inches under this mean.
+_ERA5_METRES, _INCHES_A_DAY = 0.5, 0.5
+_STEADY_PRESSURE = 0.8  # A "P" that stays above this share of its highest value is air pressure.
+_MUCH_BLANK = 0.2  # If more rows are blank and none is 0, the blanks may be dry days.
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,13 +113,13 @@ def temperature_units(
 
 
 def _unit_by_values(values: Array, variable: Variable, monitor: Monitor) -> TemperatureUnit:
+    """The unit of temperatures that declare none, by their range."""
     low, usual, high = np.nanpercentile(values, [3, 50, 97])
-    if low > 200 and high < 325:
+    if low > _KELVIN[0] and high < _KELVIN[1]:
         return TemperatureUnit.KELVIN
-    # Whole degrees Fahrenheit would not reach as far.
-    if are_whole(values) and (low < -70 or high > 115) and low > -900 and high < 500:
+    if are_whole(values) and (low < _WHOLE_F[0] or high > _WHOLE_F[1]) and low > 10 * _COLDEST and high < 10 * _HOTTEST:
         return TemperatureUnit.TENTH_CELSIUS
-    if usual > 22 or high > 35:
+    if usual > _WARM_MEDIAN or high > _WARM_HIGH:
         monitor.warn(
             f"{variable.where} was read as °C, but is warm for that (up to {high:.0f}). If it is °F or tenths, set "
             f"{_option('temperature_unit')}."
@@ -140,7 +150,7 @@ def to_millimetres(
     is_ecmwf = unit is DepthUnit.METRE and variable.declares(names)
     rate, period = _per_day(reading, _CHOSEN_PERIODS.get(options.precipitation_period), is_ecmwf, monitor)
     blank = np.isnan(reading.series.values)
-    if not reading.steps.is_coarse and blank.mean() > 0.2 and np.nanmin(rate) > 0:
+    if not reading.steps.is_coarse and blank.mean() > _MUCH_BLANK and np.nanmin(rate) > 0:
         monitor.warn(
             f"{variable.where} is never 0 but missing in {blank.mean():.0%} of its rows, which were filled as gaps. If "
             f"they were dry, put their text, or the word 'blank', in {_option('dry_codes')}."
@@ -168,7 +178,7 @@ def to_millimetres(
 
 
 def summed(parts: Mapping[Variable, Series]) -> tuple[Variable, Series]:
-    """Parts of the precipitation as one variable in the first one's unit, at the times that all have."""
+    """The ``parts`` of the precipitation added up, in the first one's unit, at the times that all have."""
     first, label = next(iter(parts)), " + ".join(each.label for each in parts)
     units = [depth_unit(each.headers) for each in parts]
     periods = {next((name for name in _PERIODS if each.declares(name)), "") for each in parts}
@@ -189,13 +199,13 @@ def summed(parts: Mapping[Variable, Series]) -> tuple[Variable, Series]:
 def _undeclared_depth(reading: ScreenedSeries, beside: TemperatureUnit, is_ghcn: bool, monitor: Monitor) -> DepthUnit:
     """The unit of a precipitation whose header has none, by its values and the temperature's unit."""
     values = reading.series.values
-    if reading.variable.declares("^tp$") and np.nanmax(values) < 0.5:
+    if reading.variable.declares("^tp$") and np.nanmax(values) < _ERA5_METRES:
         return DepthUnit.METRE
     is_era5 = beside is TemperatureUnit.KELVIN and reading.variable.declares("^total precipitation( sum| hourly)?$")
-    if is_era5 and np.nanmax(values) < 0.5 * max(reading.steps.step, 1) ** 0.5:
+    if is_era5 and np.nanmax(values) < _ERA5_METRES * max(reading.steps.step, 1) ** 0.5:
         return DepthUnit.METRE
     low, high = np.nanmin(values), np.nanmax(values)
-    if reading.variable.declares("^p$") and 0.8 * high < low < high and not is_running(reading.series):
+    if reading.variable.declares("^p$") and _STEADY_PRESSURE * high < low < high and not is_running(reading.series):
         raise InputError(
             f"{reading.variable.where} stays between {low:g} and {high:g}, as air pressure "
             f"does. Name the precipitation in {_option('precipitation_column')}, or if this is it, set "
@@ -203,7 +213,7 @@ def _undeclared_depth(reading: ScreenedSeries, beside: TemperatureUnit, is_ghcn:
         )
     if beside is TemperatureUnit.TENTH_CELSIUS and are_whole(values):
         unit = DepthUnit.TENTH_MILLIMETRE
-    elif beside is TemperatureUnit.FAHRENHEIT and np.nansum(values) / reading.steps.spans.sum() < 0.5:
+    elif beside is TemperatureUnit.FAHRENHEIT and np.nansum(values) / reading.steps.spans.sum() < _INCHES_A_DAY:
         unit = DepthUnit.INCH
     else:
         return DepthUnit.MILLIMETRE
@@ -256,6 +266,8 @@ def to_watts(reading: ScreenedSeries, chosen: ShortwaveUnit, monitor: Monitor) -
     impossible = (values < _DARKEST) | (values > np.where(reading.steps.spans < 1, _BRIGHTEST, _BRIGHTEST_DAY))
     what = f"shortwave radiation in {symbol}"
     values = without_impossible(values, impossible, reading.series, variable, what, remedy, monitor)
-    if np.nanmax(values) < 50:
-        raise InputError(f"{variable.where}, in {symbol}, never reaches 50 W/m², which is too little. Set {remedy}.")
+    if np.nanmax(values) < _DIM:
+        raise InputError(
+            f"{variable.where}, in {symbol}, never reaches {_DIM} W/m², which is too little. Set {remedy}."
+        )
     return ConvertedSeries(reading, np.maximum(values, 0), symbol)

@@ -36,7 +36,7 @@ def test_months_give_the_ela_of_their_days_and_a_wider_interval(saved):
     daily, monthly, flat = run(WEATHER), run(read_weather(path)), run(read_weather(path, WeatherFormat(daily_spread=0)))
     assert monthly.mean_ela == pytest.approx(daily.mean_ela, abs=30)
     assert flat.mean_ela < daily.mean_ela - 30, "without a spread, too little melts"
-    doubt = monthly.doubt(lambda annual: annual @ BANDS.weights)
+    doubt = monthly.monthly_error(lambda annual: annual @ BANDS.weights)
     assert (np.abs(monthly.b_annual - daily.b_annual) < 2 * doubt).all()
     narrow = replace(monthly, shifts=None)
     assert monthly.b_sd == pytest.approx(np.hypot(narrow.b_sd, doubt))
