@@ -17,6 +17,9 @@ from ..common.arrays import EIGHT_NEIGHBOURS, Array, Index, Mask
 
 #: A pit or spike passes a ring of r cells by more than metres + share × cell × r². Real DEMs stay below these.
 _PIT, _SPIKE = (25.0, 0.1), (30.0, 0.4)
+#: Cells coarser than this (m) skip gorges and ridges, which then look like pits and spikes. For each further such
+#: size the limit grows by this share of the ring's roughness, up to the last. Set on real DEMs of 100 m to 1 km.
+_FINE_CELL, _ROUGHNESS_SHARE, _MOST_ROUGHNESS_SHARE = 50.0, 0.15, 1.5
 #: The radii r that are tried.
 _RING_RADII = (1, 2, 3, 4, 6)
 #: A step between neighbours of more than metres + share × cell is a wall, and a bend of as much is a kink.
@@ -51,9 +54,11 @@ def find_flaws(z: Array, cell: float) -> Mask:
     if not flaws.any():
         return specks
     skirt = _largest_steps(z) > wall
+    # On coarse cells real terrain is full of kinks, so only a flaw with a wall is taken to have a skirt.
+    with_skirt = flaws & skirt if cell > _FINE_CELL else flaws
     skirt[1:-1] |= np.abs(np.diff(z, 2, axis=0)) > kink
     skirt[:, 1:-1] |= np.abs(np.diff(z, 2, axis=1)) > kink
-    flaws = ndimage.binary_dilation(flaws, EIGHT_NEIGHBOURS, _SKIRT_CELLS, skirt) & ~np.isnan(z)
+    flaws = (flaws | ndimage.binary_dilation(with_skirt, EIGHT_NEIGHBOURS, _SKIRT_CELLS, skirt)) & ~np.isnan(z)
     return specks | flaws | _stranded_specks(z, ~flaws & ~np.isnan(z), wall)
 
 
@@ -98,17 +103,22 @@ def _needle_peaks(z: Array, cell: float, metres: float, share: float) -> Mask:
     lowest = np.min([known[row + rim + i, column + rim + j] for i, j in ((0, 1), (1, 0), (0, -1), (-1, 0))], axis=0)
     row, column = (each[z[row, column] > lowest + 1] for each in (row, column))
 
-    def ring(radius: int) -> Array:
+    def ring(radius: int) -> tuple[Array, Array]:
+        """The highest elevation (m) of each summit's ring, and its roughness (m)."""
         i, j = _square_ring(radius)
         values = known[row[:, None] + i + rim - radius, column[:, None] + j + rim - radius]
-        return np.where(np.isfinite(values).mean(axis=1) > _RING_KNOWN, values.max(axis=1), np.nan)
+        high = np.where(np.isfinite(values).mean(axis=1) > _RING_KNOWN, values.max(axis=1), np.nan)
+        # The mean of two opposite cells is free of the ground's tilt.
+        level = np.where(np.isinf(pairs := values + values[:, ::-1]), np.nan, pairs / 2)
+        return high, np.nan_to_num(np.fmax.reduce(level, axis=1) - np.fmin.reduce(level, axis=1))
 
     found, top = np.zeros(z.shape, bool), z[row, column]
+    leeway = np.clip(_ROUGHNESS_SHARE * (cell / _FINE_CELL - 1), 0, _MOST_ROUGHNESS_SHARE)
     for radius in _RING_RADII:
-        near = ring(radius)
-        tall = top - near > metres + share * cell * radius**2
+        near, roughness = ring(radius)
+        tall = top - near > metres + share * cell * radius**2 + leeway * roughness
         if tall.any():
-            sharp = tall & ~(top - near < _HORN_SHARPNESS * (near - ring(2 * radius))) & ~found[row, column]
+            sharp = tall & ~(top - near < _HORN_SHARPNESS * (near - ring(2 * radius)[0])) & ~found[row, column]
             for i, j in zip(row[sharp], column[sharp]):
                 found[max(i - radius + 1, 0) : i + radius, max(j - radius + 1, 0) : j + radius] = True
     return found

@@ -112,7 +112,7 @@ def _are_slight(flaw_heights: Array, bridged: Array) -> bool:
 
 
 def _warn_of_seams(window: Window, inside: Mask, monitor: Monitor, name: str) -> None:
-    if height := seam_height(window.values, inside):
+    if height := seam_height(window.values, inside, window.cell):
         monitor.warn(
             f"A straight step of about {height:,.0f} m crosses the glacier along the {name}'s grid. Unless it is a "
             "real cliff, tiles of different datum or position were joined there, and the result may be off by as "

@@ -34,12 +34,12 @@ _EDGE_SHARE = 0.85
 _ALONE_SHARE = 1 / 3  # A seam has no stripe beside it along this share of its length.
 
 
-def seam_height(z: Array, glacier: Mask) -> float:
+def seam_height(z: Array, glacier: Mask, cell: float) -> float:
     """The height (m) of a step that cuts ``glacier`` along the raster's rows or columns; 0 if there is none."""
     ways = (z, glacier), (z.T, glacier.T)
     # Resampling spreads a step over two or three cells.
     raised = max(_seam_along_rows(*way, span) for way in ways for span in (1, 2, 3))
-    return raised or max(tear_height(*way) for way in ways)
+    return raised or max(tear_height(*way, cell) for way in ways)
 
 
 def _seam_along_rows(z: Array, glacier: Mask, span: int) -> float:

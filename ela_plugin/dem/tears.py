@@ -25,6 +25,8 @@ _TEAR_CELLS, _CELLS_ON_GLACIER = 40, 3
 _LEAST_SHIFT, _FEWEST_CELLS = 1.35, 8
 #: A fitted tear counts from this height (m), and from this product of the height and the fit's F statistic.
 _LOWEST_TEAR, _HEIGHT_TIMES_F = 25.0, 30_000.0
+#: On cells coarser than this (m) real ridges reach that product by chance, so it grows as the root of the cell size.
+_COARSE_CELL = 100.0
 #: The rows that say how rough the ground is. A tear itself disturbs the row on each side.
 _ROWS_BESIDE = np.array([-4, -3, -2, 2, 3, 4])
 #: A tear's height is this percentile of its steps, which rise and fall with the slope.
@@ -38,13 +40,13 @@ _FROM_BOTH_SIDES = slice(None), slice(None, None, -1)
 _NEAR_BEST = 0.9  # A fit from either side counts from this share of its row's best F statistic.
 
 
-def tear_height(z: Array, glacier: Mask) -> float:
+def tear_height(z: Array, glacier: Mask, cell: float) -> float:
     """The height (m) of a tear along a row that crosses ``glacier``; 0 if there is none."""
     if min(z.shape) < _FEWEST_CELLS:
         return 0.0
     # The rise from row to row, beyond what the slope on either side accounts for.
     steps = -np.diff(z, 3, axis=0) / 2
-    return _tear_standing_out(np.abs(steps), glacier) or _tear_following_the_slope(z, steps, glacier)
+    return _tear_standing_out(np.abs(steps), glacier) or _tear_following_the_slope(z, steps, glacier, cell)
 
 
 def _tear_standing_out(steps: Array, glacier: Mask) -> float:
@@ -68,7 +70,7 @@ def _tear_standing_out(steps: Array, glacier: Mask) -> float:
     return 0.0
 
 
-def _tear_following_the_slope(z: Array, steps: Array, glacier: Mask) -> float:
+def _tear_following_the_slope(z: Array, steps: Array, glacier: Mask, cell: float) -> float:
     """The height (m) of a tear whose steps are a shift times the slope; 0 if there is none.
 
     This finds the tears that are low or short, or that lie in rough ground.
@@ -84,14 +86,12 @@ def _tear_following_the_slope(z: Array, steps: Array, glacier: Mask) -> float:
     best = np.zeros(len(steps))
     best[rows] = np.maximum(fits[0][0], fits[1][0])
     is_peak = (best == ndimage.maximum_filter1d(best, 5))[rows]
+    certain = _HEIGHT_TIMES_F * np.sqrt(max(cell / _COARSE_CELL, 1))
     for way, (statistic, shift, length) in zip(_FROM_BOTH_SIDES, fits):
         for each in np.flatnonzero(is_peak & (shift > _LEAST_SHIFT) & (statistic > _NEAR_BEST * best[rows])):
             arm = np.abs(steps[rows[each], way][: length[each]])
             height = float(np.percentile(arm[~np.isnan(arm)], _HEIGHT_PERCENTILE))
-            if (
-                height > max(_LOWEST_TEAR, _HEIGHT_TIMES_F / statistic[each])
-                and cut[rows[each], way][: length[each]].any()
-            ):
+            if height > max(_LOWEST_TEAR, certain / statistic[each]) and cut[rows[each], way][: length[each]].any():
                 return height
     return 0.0
 

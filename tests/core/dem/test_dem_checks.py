@@ -25,7 +25,7 @@ from ela_qgis.ela_plugin.rasters.options import Quantity, VerticalUnit
 from ela_qgis.ela_plugin.rasters.tags import Content, tags_for
 from generated.damage import KINDS
 from support import grid_of, write_grid
-from validate.inputs import TOLERANCE, unflagged_error
+from validate.inputs import TOLERANCE, glaciers_in, unflagged_error
 
 FRAME = LocalFrame.around(Point(ORIGIN), CRS)
 OUTLINE = box(-1200, -450, 1200, 450).buffer(-400).buffer(400)
@@ -127,7 +127,47 @@ def test_resampling_to_the_nearest_cell_is_no_seam(opened, turn, scale):
 def test_the_stripes_of_a_finer_grid_are_no_seams():
     row, column = np.indices((300, 300))
     z = 40.0 * np.floor((row + 0.02 * column) / 3)
-    assert not seam_height(z, np.ones(z.shape, bool))
+    assert not seam_height(z, np.ones(z.shape, bool), 10)
+
+
+def whole_raster(path):
+    dem = Raster.open(path)
+    return dem.read_block(dem.info.block)
+
+
+def test_mountains_on_cells_of_a_kilometre_have_no_flaws_or_seams(data):
+    alps = whole_raster(data / "alps_lgm/dem_1km.tif")[:500]
+    assert not find_flaws(alps, 1000).any()
+    tiles = [
+        alps[row : row + 70, column : column + 70] for row in range(150, 430, 70) for column in range(100, 730, 70)
+    ]
+    assert not any(seam_height(tile, np.ones(tile.shape, bool), 1000) for tile in tiles)
+
+
+@pytest.mark.parametrize("height", [-3000, 3000])
+def test_a_pit_or_spike_is_still_found_among_those_mountains(data, height):
+    alps = whole_raster(data / "alps_lgm/dem_1km.tif")[280:340, 200:260]
+    alps[30, 30] += height
+    assert find_flaws(alps, 1000)[30, 30]
+
+
+def test_a_tear_is_still_found_on_coarse_cells(data):
+    z = whole_raster(data / "alps_lgm/rhine_dem.tif")[700:800, 300:403]
+    torn, glacier = np.vstack([z[:50, :-3], z[50:, 3:]]), np.ones((100, 100), bool)
+    assert not seam_height(z[:, 3:], glacier, 200)
+    assert seam_height(torn, glacier, 200)
+
+
+def test_a_small_pit_in_a_coarse_bed_is_only_noted(data):
+    pytest.importorskip("qgis")
+    (glacier,), monitor = glaciers_in("elsewhere/mendenhall/outlines.gpkg"), Monitor()
+    read_terrain(Raster.open(data / "elsewhere/mendenhall/bed.tif"), glacier.frame, glacier.outline, monitor=monitor)
+    assert not monitor.warnings
+    assert monitor.notes[0].startswith("1 cell(s) at small pits")
+
+
+def test_the_gorge_of_a_coarse_bed_is_no_pit(cases):
+    assert not find_flaws(whole_raster(cases / "moraines/confluence/dem.tif"), 100).any()
 
 
 @pytest.mark.parametrize(("lift", "is_flaw"), [(0, False), (40, False), (-2000, True), (2000, True)])
