@@ -21,8 +21,8 @@ _HEAD_TO_TOE = 0.9
 #: Shares of the trunk: a terminal moraine crosses it this near its toe, a ridge is no broader, and a medial
 #: moraine runs this near it.
 _TOE_SHARE, _RIDGE_SHARE, _MEDIAL_SHARE = 0.03, 0.1, 0.01
-#: A medial moraine is so many times as long as that distance, and keeps within it at this percentile of its points.
-_MEDIAL_LENGTH, _MEDIAL_PERCENTILE = 6, 75
+#: A medial moraine is so many times as long as that distance, and keeps within it at this percentile of 20 points.
+_MEDIAL_LENGTH, _MEDIAL_PERCENTILE, _MEDIAL_POINTS = 6, 75, 20
 
 
 def outside_the_ice(moraines: Sequence[BaseGeometry], outline: BaseGeometry, cell: float) -> tuple[BaseGeometry, ...]:
@@ -57,7 +57,7 @@ def off_the_centerlines(moraines: Sequence[BaseGeometry], network: Network, cell
         near = max(_MEDIAL_SHARE * trunk.length, 2 * cell)
         if moraine.area or moraine.length < _MEDIAL_LENGTH * near or moraine.distance(lines) > near:
             return False
-        points = points_of(moraine, moraine.length / 20)
+        points = points_of(moraine, moraine.length / _MEDIAL_POINTS)
         return bool(np.percentile([lines.distance(Point(point)) for point in points], _MEDIAL_PERCENTILE) < near)
 
     return tuple(each for each in moraines if not is_inside(each))

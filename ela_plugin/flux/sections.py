@@ -80,17 +80,12 @@ class GateSection:
         return float(self.joined("transport").sum())
 
     @property
-    def area(self) -> float:
-        """The area (m²) of the cross section."""
-        return float(self.joined("thickness") @ self.joined("widths"))
-
-    @property
     def sounded(self) -> bool:
         return bool(self.joined("soundings").size)
 
     def fault(self, max_gap: float) -> str:
         """Why the gate cannot be used, if it cannot. ``max_gap`` is a share."""
-        if np.isnan(self.area):
+        if np.isnan(self.joined("thickness")).any():
             return "has ice with no thickness point within RADAR_DISTANCE"
         if self.mean("velocity_gap") > max_gap + 1e-9:
             return f"has no velocity over {self.mean('velocity_gap'):.0%} of its width"

@@ -58,13 +58,11 @@ class Window(Cells):
 
     def centres(self) -> Array:
         """``[x, y]`` of every cell."""
-        rows, columns = self.shape
-        return _on_lattice(self.from_pixels, np.arange(columns) + 0.5, np.arange(rows) + 0.5)
+        return _on_lattice(self.from_pixels, self.shape)
 
     def cell_areas(self) -> Array:
         """The true area (m²) of every cell."""
-        rows, columns = self.shape
-        x, y = _on_lattice(self.from_pixels, np.arange(columns + 1.0), np.arange(rows + 1.0))
+        x, y = _on_lattice(self.from_pixels, self.shape, corners=True)
         falling = x[1:, 1:] - x[:-1, :-1], y[1:, 1:] - y[:-1, :-1]
         rising = x[:-1, 1:] - x[1:, :-1], y[:-1, 1:] - y[1:, :-1]
         return np.abs(falling[0] * rising[1] - falling[1] * rising[0]) / 2
@@ -91,12 +89,7 @@ class Window(Cells):
 
     def onto(self, grid: Grid) -> Grid:
         """These values, interpolated at the centres of ``grid``."""
-        rows, columns = grid.shape
-        pixels = _on_lattice(
-            lambda column, row: self.to_pixels(*grid.from_pixels(column, row)),
-            np.arange(columns) + 0.5,
-            np.arange(rows) + 0.5,
-        )
+        pixels = _on_lattice(lambda column, row: self.to_pixels(*grid.from_pixels(column, row)), grid.shape)
         return replace(grid, values=cells.interpolate(self.values, *pixels), content=self.content)
 
     def to_grid(self, bounds: Bounds, cell: float | None = None) -> Grid:
@@ -104,8 +97,9 @@ class Window(Cells):
         return self.onto(Grid.covering(bounds, cell or self.cell))
 
 
-def _on_lattice(projection: Callable[[Array, Array], Array], columns: Array, rows: Array) -> Array:
-    """A projection of every lattice point, by splines through a few: exact to a millimetre, and far faster."""
+def _on_lattice(projection: Callable[[Array, Array], Array], shape: tuple[int, int], corners: bool = False) -> Array:
+    """A projection of every cell's centre, or corner, by splines through a few: exact to a millimetre, and fast."""
+    rows, columns = (np.arange(count + 1.0) if corners else np.arange(count) + 0.5 for count in shape)
     knot_columns, knot_rows = (np.linspace(axis[0] - 1, axis[-1] + 1, 9) for axis in (columns, rows))
     exact = projection(*np.meshgrid(knot_columns, knot_rows))
     return np.array([RectBivariateSpline(knot_rows, knot_columns, each)(rows, columns) for each in exact])

@@ -194,17 +194,16 @@ def _outline_holding(line: Shape, outlines: ShapeIndex) -> int | None:
 
 def _network_sites(lines: ShapeIndex, dem: Raster | None, join_distance: float, monitor: Monitor) -> list[Site]:
     """One site for each set of lines whose lower ends lie within ``join_distance`` (m) of one another."""
-    count = len(lines.shapes) + len(lines.faults)
-    joins = sparse.lil_matrix((count, count))
+    sites = lines.sites("centerlines")
+    joins = sparse.lil_matrix((len(sites), len(sites)))
     for row, line in lines.shapes.items():
-        monitor.check(row / count)
+        monitor.check(row / len(sites))
         frame = LocalFrame.around(line.geometry, line.crs)
         others = lines.beside(line, frame, join_distance)
         for toe in _lower_ends(line.in_frame(frame), frame, dem) if others else ():
             distance, nearest = min((toe.distance(shape), other) for other, shape in others.items())
             if distance <= join_distance:
                 joins[row, nearest] = 1
-    sites = [lines.site(row, "centerlines") for row in range(count)]
     return [_merged(network, monitor) for network in linked_groups(sites, joins)]
 
 

@@ -105,10 +105,8 @@ def best_curves(
     """The fit to all points without errors, and the branch's shape factor. A ``fitter`` keeps its fit for the draws."""
     fitter = fitter or bed_fitter(branch)
     bed = best_bed(fitter, ice)
-    width = bounded_width(
-        fit_width(Resample.of_all(branch.width.x / branch.length, branch.width.values), for_best_fit(fitter.share)),
-        branch.width.values,
-    )
+    widths = Resample.of_all(branch.width.x / branch.length, branch.width.values)
+    width = bounded_width(fit_width(widths, for_best_fit(fitter.share)), branch.width.values)
     if is_surface:
         return Curves(branch.length, bed, np.zeros_like(bed), width, np.full(1, np.nan)), 1.0
     stress = expected_stress(bed, ice)

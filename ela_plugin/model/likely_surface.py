@@ -13,7 +13,7 @@ from .curves import NODE_WEIGHTS, Curves
 
 #: Eq. 5 makes the ice too thick. This share of it was fitted to 48 Alpine glaciers by tools/validate/surfaces.py.
 SHARE_OVER_CENTERLINE = 0.78
-#: The curves' error in the ELA, set on the same: in metres on thin ice, and as a share of eq. 5's mean thickness.
+#: The curves' error in the ELA: in metres on thin ice, and as a share of eq. 5's mean thickness.
 _CURVES_SD, _ICE_SD = 16.0, 0.115
 
 

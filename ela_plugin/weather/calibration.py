@@ -66,7 +66,11 @@ class Calibrator:
                 break
         own_sets = [trial for trial in trials if trial.has_annual] or [trial for trial in trials if trial.has_winter]
         yearly = [self._fit_year(pooled, trial) for trial in own_sets]
-        missed = [trial.year for trial, member in zip(own_sets, yearly) if trial.worst_misfit(member) > _LARGEST_MISFIT]
+        missed = [
+            trial.period.number
+            for trial, member in zip(own_sets, yearly)
+            if trial.worst_misfit(member) > _LARGEST_MISFIT
+        ]
         return ModelFit(pooled, yearly, missed, converged)
 
     def _with_snow(self, member: MeltMember, trials: Sequence[TrialYear]) -> list[TrialYear]:
@@ -113,7 +117,7 @@ class Calibrator:
 
     def _fit_year(self, pooled: MeltMember, trial: TrialYear) -> MeltMember:
         """The member that reproduces one year, by the least change to the pooled melt that the prior allows."""
-        member = replace(pooled, year=trial.year)
+        member = replace(pooled, year=trial.period.number)
         if not trial.has_annual:
             return _fit_snowfall(member, [trial])
         direction, (low, high) = _likeliest_direction(pooled, trial), pooled.model.limits

@@ -38,10 +38,6 @@ class TrialYear:
     monitor: Monitor
 
     @property
-    def year(self) -> int:
-        return self.survey.year
-
-    @property
     def has_winter(self) -> bool:
         return not np.isnan(self.survey.winter)
 

@@ -28,10 +28,8 @@ def _station_columns(table: Table) -> list[tuple[tuple[str, ...], set[str]]]:
 
 def may_hold(table: Table, station: str) -> bool:
     """Whether ``table`` names this station, or names none."""
-    if not words(station):
-        return True
     names = {words(each) for _, present in _station_columns(table) for each in present}
-    return not names or words(station) in names
+    return not words(station) or not names or words(station) in names
 
 
 def one_station(table: Table, name: str, monitor: Monitor) -> Table:
