@@ -26,8 +26,9 @@ _RING_RADII = (1, 2, 3, 4, 6)
 _WALL, _KINK = (35.0, 1.5), (15.0, 0.3)
 #: Walled-off ground is terrain from this area (m²), or from this share of the largest region's.
 _PLATEAU_AREA, _PLATEAU_SHARE = 500_000.0, 1 / 4
-#: How far (cells) the skirt of a flaw is followed.
-_SKIRT_CELLS = 6
+#: How far (cells) a flaw's skirt is followed.
+#: On cells over the second size (m) real terrain is full of kinks, so only a flaw with a wall has a skirt.
+_SKIRT_CELLS, _KINKED_CELL = 6, 75.0
 #: A speck of data in a gap has at most so many cells, and this share of the largest piece's.
 _SPECK_CELLS, _SPECK_SHARE = 100, 1 / 4
 #: A ring says nothing of a summit unless this share of it has data, as half a ring at the data's edge has not.
@@ -54,8 +55,7 @@ def find_flaws(z: Array, cell: float) -> Mask:
     if not flaws.any():
         return specks
     skirt = _largest_steps(z) > wall
-    # On coarse cells real terrain is full of kinks, so only a flaw with a wall is taken to have a skirt.
-    with_skirt = flaws & skirt if cell > _FINE_CELL else flaws
+    with_skirt = flaws & skirt if cell > _KINKED_CELL else flaws
     skirt[1:-1] |= np.abs(np.diff(z, 2, axis=0)) > kink
     skirt[:, 1:-1] |= np.abs(np.diff(z, 2, axis=1)) > kink
     flaws = (flaws | ndimage.binary_dilation(with_skirt, EIGHT_NEIGHBOURS, _SKIRT_CELLS, skirt)) & ~np.isnan(z)
@@ -103,25 +103,31 @@ def _needle_peaks(z: Array, cell: float, metres: float, share: float) -> Mask:
     lowest = np.min([known[row + rim + i, column + rim + j] for i, j in ((0, 1), (1, 0), (0, -1), (-1, 0))], axis=0)
     row, column = (each[z[row, column] > lowest + 1] for each in (row, column))
 
-    def ring(radius: int) -> tuple[Array, Array]:
-        """The highest elevation (m) of each summit's ring, and its roughness (m)."""
+    def ring(radius: int) -> Array:
+        """The elevations (m) of each summit's ring, one row each; −inf in gaps."""
         i, j = _square_ring(radius)
-        values = known[row[:, None] + i + rim - radius, column[:, None] + j + rim - radius]
-        high = np.where(np.isfinite(values).mean(axis=1) > _RING_KNOWN, values.max(axis=1), np.nan)
-        # The mean of two opposite cells is free of the ground's tilt.
-        level = np.where(np.isinf(pairs := values + values[:, ::-1]), np.nan, pairs / 2)
-        return high, np.nan_to_num(np.fmax.reduce(level, axis=1) - np.fmin.reduce(level, axis=1))
+        return known[row[:, None] + i + rim - radius, column[:, None] + j + rim - radius]
+
+    def highest_of(rings: Array) -> Array:
+        return np.where(np.isfinite(rings).mean(axis=1) > _RING_KNOWN, rings.max(axis=1), np.nan)
 
     found, top = np.zeros(z.shape, bool), z[row, column]
     leeway = np.clip(_ROUGHNESS_SHARE * (cell / _FINE_CELL - 1), 0, _MOST_ROUGHNESS_SHARE)
     for radius in _RING_RADII:
-        near, roughness = ring(radius)
-        tall = top - near > metres + share * cell * radius**2 + leeway * roughness
+        near = highest_of(rings := ring(radius))
+        tall = top - near > metres + share * cell * radius**2 + (leeway * _roughness(rings) if leeway else 0)
         if tall.any():
-            sharp = tall & ~(top - near < _HORN_SHARPNESS * (near - ring(2 * radius)[0])) & ~found[row, column]
+            sharp = tall & ~(top - near < _HORN_SHARPNESS * (near - highest_of(ring(2 * radius)))) & ~found[row, column]
             for i, j in zip(row[sharp], column[sharp]):
                 found[max(i - radius + 1, 0) : i + radius, max(j - radius + 1, 0) : j + radius] = True
     return found
+
+
+def _roughness(rings: Array) -> Array:
+    """The range (m) of the means of each ring's opposite cells, which is free of the ground's tilt."""
+    pairs = rings + rings[:, ::-1]
+    level = np.where(np.isinf(pairs), np.nan, pairs / 2)
+    return np.nan_to_num(np.fmax.reduce(level, axis=1) - np.fmin.reduce(level, axis=1))
 
 
 def _walled_off(z: Array, cell: float, wall: float) -> Mask:
