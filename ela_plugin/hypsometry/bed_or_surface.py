@@ -20,6 +20,8 @@ _SMALLEST = 250_000.0
 
 
 class Shows(Enum):
+    """What a DEM shows inside an outline."""
+
     BED = "an empty valley"
     SURFACE = "an ice surface"
 
@@ -28,7 +30,7 @@ _TAGGED: dict[Content | None, Shows] = {Content.BED: Shows.BED, Content.ICE_SURF
 
 
 def usual_thickness(area: float) -> float:
-    """The mean thickness (m) of a valley glacier of ``area`` m², by volume-area scaling."""
+    """The mean thickness (m) of a valley glacier of ``area`` m², by volume-area scaling: V = 0.034·A^1.375 in km."""
     return float(34 * (area / 1e6) ** 0.375)
 
 

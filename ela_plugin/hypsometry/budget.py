@@ -33,6 +33,11 @@ def combined(terms: Iterable[ErrorTerm]) -> float:
     return math.sqrt(sum(each.metres**2 for each in terms))
 
 
+def log_sd(value: float, sd: float) -> float:
+    """The deviation of the logarithm of a log-normal variable whose own is about ``sd``."""
+    return math.sqrt(math.log1p((sd / value) ** 2))
+
+
 @dataclass(frozen=True, eq=False)
 class IceSurface:
     """A whole glacier's surface: its area by elevation, how it was found, and the errors that this gives an ELA.

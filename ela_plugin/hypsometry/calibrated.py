@@ -10,7 +10,7 @@ import numpy as np
 
 from ..messages.monitor import UNWATCHED, Monitor
 from ..messages.wording import HALF_INTERVAL
-from .budget import ErrorTerm, combined
+from .budget import ErrorTerm, combined, log_sd
 from .curve import Hypsometry
 from .options import Calibration
 
@@ -20,7 +20,9 @@ _WIDENING = 0.25
 
 @dataclass(frozen=True)
 class Fit:
-    """AABR = ``ratio``·R^``exponent`` with an error of hypot(``least_sd``, ``sd_per_km``·R) metres, R the range in km.
+    """The constants of the calibrated ELA.
+
+    AABR = ``ratio``·R^``exponent`` with an error of hypot(``least_sd``, ``sd_per_km``·R) metres, R the range in km.
 
     ``ranges`` (m) and ``areas`` (km²) are the least and greatest among the glaciers fitted.
     """
@@ -33,6 +35,7 @@ class Fit:
     areas: tuple[float, float]
 
     def ratio_at(self, z_range: float) -> float:
+        """The balance ratio of a glacier that spans ``z_range`` metres of elevation."""
         return float(self.ratio * (z_range / 1000) ** self.exponent)
 
 
@@ -69,7 +72,7 @@ def calibrated_ela(
     ratio = balance_ratio(hypsometry, options, fit)
     ela = float(hypsometry.aabr(ratio))
     # Small glaciers scatter by least_sd, which no ratio explains. A ratio's own error replaces the rest.
-    of_ratio = fit.sd_per_km * z_range / 1000 if chosen_sd is None else _spread(hypsometry, ratio, chosen_sd)
+    of_ratio = fit.sd_per_km * z_range / 1000 if chosen_sd is None else _ela_sd_from_ratio(hypsometry, ratio, chosen_sd)
     fitted_sd = math.hypot(fit.least_sd, of_ratio)
     unbounded = ela if chosen else float(hypsometry.aabr(fit.ratio_at(z_range)))
     method_sd = math.hypot(fitted_sd * _widening(hypsometry, fit), unbounded - ela)
@@ -97,10 +100,9 @@ def error_budget(calibrated: CalibratedEla, terms: Sequence[ErrorTerm], options:
     return [each for each in (method, *terms, extra) if each.metres]
 
 
-def _spread(hypsometry: Hypsometry, ratio: float, ratio_sd: float) -> float:
+def _ela_sd_from_ratio(hypsometry: Hypsometry, ratio: float, ratio_sd: float) -> float:
     """The ELA's deviation (m) for a log-normal ratio, which stays positive however wide its error."""
-    log_sd = math.sqrt(math.log1p((ratio_sd / ratio) ** 2))
-    return float(np.ptp(hypsometry.aabr(ratio * np.exp([-log_sd, log_sd])))) / 2
+    return float(np.ptp(hypsometry.aabr(ratio * np.exp(log_sd(ratio, ratio_sd) * np.array([-1, 1]))))) / 2
 
 
 def _widening(hypsometry: Hypsometry, fit: Fit) -> float:

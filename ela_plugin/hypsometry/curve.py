@@ -77,6 +77,7 @@ class Hypsometry:
 
     @property
     def area(self) -> float:
+        """The whole area (m²)."""
         return float(self.below[-1])
 
     @property
@@ -94,9 +95,11 @@ class Hypsometry:
 
     @property
     def mean(self) -> float:
+        """The mean elevation (m), weighted by area."""
         return self.z_max - float(self._deficit[-1]) / self.area
 
     def area_below(self, z: Array) -> Array:
+        """The area (m²) below each elevation (m)."""
         return np.interp(z, self.z, self.below)
 
     def aar(self, ratio: float | Array) -> Array:
@@ -118,6 +121,7 @@ class Hypsometry:
         return ela
 
     def thar(self, ratio: float | Array) -> Array:
+        """The elevation (m) at ``ratio`` of the way from the toe to the head."""
         return self.z_min + np.asarray(ratio) * (self.z_max - self.z_min)
 
     def elas(self, ratios: Ratios) -> ComparisonElas:

@@ -30,6 +30,8 @@ MIN_SWEEP_GLACIERS = 3
 
 @dataclass(frozen=True, eq=False)
 class MeasuredSurface:
+    """The DEM under an outline, taken as the ice surface."""
+
     dem: Window
     outline: BaseGeometry
     hypsometry: Hypsometry
@@ -40,6 +42,7 @@ class MeasuredSurface:
 
 
 def measure_surface(glacier: Glacier, dem: Raster, monitor: Monitor = UNWATCHED) -> MeasuredSurface:
+    """The glacier's surface on the DEM, and its hypsometry."""
     outline = glacier.require_outline()
     window = read_dem(dem, glacier.frame, outline, 0.1 * np.sqrt(outline.area), monitor)
     return MeasuredSurface(window, outline, Hypsometry.of_outline(window, outline))
@@ -68,6 +71,7 @@ class Sweep:
 
     @property
     def best(self) -> int:
+        """The place of the ratio with the least scatter."""
         return int(np.argmin(self.sd))
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from shapely.geometry import LineString, MultiPoint
 
 from ..centerlines.flowlines import find_flowlines
@@ -15,10 +14,10 @@ from ..glaciers.glacier import Glacier, Shape
 from ..messages.errors import established
 from ..messages.monitor import Aside, Monitor
 from ..reconstruction.evidence import trimline_evidence
-from ..reconstruction.profile import Flowline, IceProfile, sample_flowlines
+from ..reconstruction.profile import flowing_profiles, sample_flowlines
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
 from ..reconstruction.setting import GlacierSetting
-from ..reconstruction.spread import CASES, LIKELIEST
+from ..reconstruction.spread import LIKELIEST
 from ..reconstruction.stress import Stresses
 from ..transects.sections import Bounds
 from .ice import FieldInputs, IcefieldSettings
@@ -58,14 +57,19 @@ def as_reconstruction(
     settings: ReconstructionSettings,
     monitor: Monitor,
 ) -> Reconstruction:
-    """The profiles are read off the ice, along ``centerlines`` in its frame, or else along traced ones."""
+    """The outlet as a ``Reconstruction``.
+
+    The profiles are read off the ice, along ``centerlines`` in its frame, or else along traced ones.
+    """
     ice, outline = outlet.field, outlet.body.outline
     settings.profile.name_unused(("shape_factor", "tau_min", "tau_max"), "it was solved with its neighbours", monitor)
     # No result depends on the lines, so what is said of them is no cause for doubt.
     glacier = Glacier(ice.frame, outline, tuple(centerlines))
     flowlines = find_flowlines(glacier, dem, settings.flowlines, settings.tracing, Aside(monitor))
     lines = sample_flowlines(flowlines.network, ice.bed)
-    cases = [list(case) for case in zip(*(_profiles(line, outlet, settings.profile.weight) for line in lines))]
+    top, weight = outlet.body.top, settings.profile.weight
+    by_line = (flowing_profiles(line, top(*line.xy.T), lambda _: ice.thickness_sd, weight) for line in lines)
+    cases = [list(case) for case in zip(*by_line)]
     stresses = Stresses([each.stress for each in cases[LIKELIEST]], [ice.softness_from] * len(lines))
     points = MultiPoint(ice.trimlines[:2].T.tolist()).intersection(outline.buffer(settings.profile.trimline_reach, 2))
     evidence = trimline_evidence([] if points.is_empty else [points], lines, ice.bed)
@@ -74,10 +78,3 @@ def as_reconstruction(
         setting, stresses, cases, outlet.body, outlet.summary, outlet.elas, outlet.intervals, outlet.misfits,
         outlet.calibrated, ice.frame, outlet.surface, flowlines, outlet=outlet,
     )  # fmt: skip
-
-
-def _profiles(line: Flowline, outlet: OutletIce, weight: float) -> list[IceProfile]:
-    """The surface along a line at each of ``CASES``, with the driving stress along it."""
-    thickness = np.maximum(outlet.body.top(*line.xy.T) - line.bed, 0.01)
-    stress = weight * thickness * np.abs(np.gradient(line.bed + thickness, line.x))
-    return [IceProfile(line, stress, line.bed + thickness * np.exp(case * outlet.field.thickness_sd)) for case in CASES]

@@ -16,25 +16,30 @@ from ..geo.drainage import Drainage, route_flow
 from ..geo.geometry import parts
 from ..geo.grid import Grid
 from ..geo.smooth import above_zero, smoothed
-from ..iceflow.footprint import Sheet
+from ..iceflow.footprint import Sheet, mostly_covered
+from ..iceflow.tracing import merge_hollows
 from ..messages.monitor import Monitor
 
 #: A tongue is an outlet of its own if it ends this share of the icefield's relief below its parting from the next.
-OWN_TONGUE = 0.07
+_OWN_TONGUE = 0.07
 #: The smallest outlet, as a share of the icefield unless it is given, and in cells.
 USUAL_LEAST_SHARE, _FEWEST_CELLS = 0.005, 9
+#: An icefield's relief lies between the elevations that have these shares of its area below them.
+RELIEF_SHARES = np.array([0.02, 0.98])
+#: Divides are smoothed over this many cells (1 sd).
+_ROUNDING = 1.2
 
 
 def ice_drainage(sheet: Sheet, outline: BaseGeometry, monitor: Monitor) -> Drainage:
     """The way down the ice surface from each cell in ``outline``, as far as the margin."""
-    cover = sheet.bed.coverage(outline)
-    return route_flow(sheet.bed.with_values(np.where(cover >= min(0.5, cover.max()), sheet.level, np.nan)), monitor)
+    level = np.where(mostly_covered(sheet.bed.coverage(outline)), sheet.level, np.nan)
+    return route_flow(sheet.bed.with_values(level), monitor)
 
 
 def outlet_cells(drainage: Drainage, least_area: float | None, monitor: Monitor) -> Index:
     """Each cell's outlet, from 0 for the largest; −1 off the ice. ``least_area`` is in m²."""
     level = drainage.filled.values
-    labels = tongue_cells(drainage, float(np.ptp(np.nanpercentile(level, [2, 98]))))
+    labels = tongue_cells(drainage, float(np.ptp(np.nanquantile(level, RELIEF_SHARES))))
     return without_slivers(labels, least_cells(least_area, int((labels >= 0).sum()), drainage.filled.cell), monitor)
 
 
@@ -49,7 +54,7 @@ def tongue_cells(drainage: Drainage, relief: float) -> Index:
     exits = np.where(np.isnan(level), -1, trees.roots(drainage.ahead).reshape(level.shape))
     # On a steep slope the cells of a smooth margin rise and fall by a step, which makes no tongue.
     step = np.hypot(*np.gradient(smoothed(fill_nearest(level), 1)))
-    return _by_tongue(exits, level, OWN_TONGUE * relief + 2 * step)
+    return _by_tongue(exits, level, _OWN_TONGUE * relief + 2 * step)
 
 
 def _borders(labels: Index) -> tuple[Index, Index]:
@@ -64,29 +69,22 @@ def _borders(labels: Index) -> tuple[Index, Index]:
 
 
 def _by_tongue(exits: Index, level: Array, least_depth: Array) -> Index:
-    """``exits`` are the cells of the margin where the ice ends. Those on the way down to one tongue become one."""
+    """Each cell's tongue, as the number of the cell where that ends.
+
+    ``exits`` are the cells of the margin where the ice ends. Those on the way down to one tongue become one.
+    """
     first, second = _borders(exits)
     saddle = np.maximum(level.flat[first], level.flat[second])
-    order, heights, into = np.argsort(saddle, kind="stable"), level.ravel().tolist(), list(range(exits.size))
-
-    needed = least_depth.ravel().tolist()
-
-    def tongue_of(cell: int) -> int:
-        while into[cell] != cell:
-            into[cell] = into[into[cell]]
-            cell = into[cell]
-        return cell
-
-    # A tongue that is its own stays so at every higher saddle, since its depth below them only grows.
-    for one, other, height in zip(*(each[order].tolist() for each in (exits.flat[first], exits.flat[second], saddle))):
-        deeper, shallower = sorted((tongue_of(one), tongue_of(other)), key=heights.__getitem__)
-        if height - heights[shallower] < needed[shallower]:
-            into[shallower] = deeper
-    return np.where(exits >= 0, trees.roots(np.array(into))[exits], -1)
+    order, heights, needed = np.argsort(saddle, kind="stable"), level.ravel().tolist(), least_depth.ravel().tolist()
+    passes = exits.flat[first[order]], exits.flat[second[order]], saddle[order]
+    tongues = merge_hollows(
+        heights, *passes, lambda _, shallower, height: height - heights[shallower] < needed[shallower]
+    )
+    return np.where(exits >= 0, tongues[exits], -1)
 
 
 def without_slivers(labels: Index, fewest: float, monitor: Monitor, kept: Sequence[int] = ()) -> Index:
-    """Each basin of under ``fewest`` cells joins the one that it shares most border with, or else the nearest.
+    """``labels`` with each basin of under ``fewest`` cells merged into a neighbour.
 
     Those ``kept`` stay, and are numbered first. The others follow by size.
     """
@@ -106,6 +104,7 @@ def without_slivers(labels: Index, fewest: float, monitor: Monitor, kept: Sequen
 
 
 def _neighbour_of(own: Mask, labels: Index) -> int:
+    """The basin that shares most border with the cells ``own``, or else the nearest."""
     (rows, columns), others = ndimage.find_objects(own.astype(np.int8))[0], (labels >= 0) & ~own
     near = np.s_[max(rows.start - 1, 0) : rows.stop + 1, max(columns.start - 1, 0) : columns.stop + 1]
     beside = labels[near][ndimage.maximum_filter(own[near], 3) & others[near]]
@@ -129,8 +128,8 @@ def basins_of(labels: Index, grid: Grid, outline: BaseGeometry, monitor: Monitor
             continue
         rows, columns = (slice(max(each.start - 5, 0), each.stop + 5) for each in where[0])
         near = spread[rows, columns]
-        rivals = [ndimage.gaussian_filter((near == each) * 1.0, 1.2) for each in np.unique(near[near < number])]
-        lead = ndimage.gaussian_filter((near == number) * 1.0, 1.2) - np.max([*rivals, np.full(near.shape, 0.05)], 0)
+        *rivals, own = (ndimage.gaussian_filter((near == n) * 1.0, _ROUNDING) for n in np.unique(near[near <= number]))
+        lead = own - np.max([*rivals, np.full(near.shape, 0.05)], 0)
         corner = grid.west + (columns.start - 2) * grid.cell, grid.north - (rows.start - 2) * grid.cell
         region = above_zero(Grid(lead, *corner, grid.cell))
         pieces.append(polygons_of(rest.intersection(region)))

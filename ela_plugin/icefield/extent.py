@@ -15,7 +15,7 @@ from ..geo.smooth import smoothed
 from ..iceflow.footprint import Footprint, least_thickness
 from ..iceflow.valley import TrialGlacier
 from ..messages.monitor import Monitor
-from .divides import least_cells, tongue_cells, without_slivers
+from .divides import RELIEF_SHARES, least_cells, tongue_cells, without_slivers
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,8 @@ def thick_ice(trials: Sequence[TrialGlacier], finds_outlets: bool = True) -> tup
     """The moraines' glaciers and perhaps all ice that joins them; and each cell's glacier, −1 in the rest."""
     first, valley = trials[0], trials[0].valley
     ground, covered = valley.ground, np.array([each.footprint.cells for each in trials])
-    claims = [np.nan_to_num(first.sheet.bed.with_values(_feeding(each)).sample(*ground.centres())) for each in trials]
-    owner = np.where(covered.any(axis=0), np.where(covered, claims, -1).argmax(axis=0), -1)
+    shares = [np.nan_to_num(first.sheet.bed.with_values(_feeding(each)).sample(*ground.centres())) for each in trials]
+    owner = np.where(covered.any(axis=0), np.where(covered, shares, -1).argmax(axis=0), -1)
     leasts = np.array(
         [least_thickness(each.sheet.depth[each.own], each.options, each.reach.softness) for each in trials]
     )
@@ -44,9 +44,8 @@ def thick_ice(trials: Sequence[TrialGlacier], finds_outlets: bool = True) -> tup
     thick: Mask = (excess > 0) & inside & ~np.any([each.valley.bare for each in trials], axis=0)
     if not finds_outlets:
         # Only the seams between the outlets are filled.
-        return Footprint(
-            ground, (owner >= 0) | thick & ndimage.binary_closing(owner >= 0, iterations=2), excess, first.sheet.surface
-        ), owner
+        cells = (owner >= 0) | thick & ndimage.binary_closing(owner >= 0, iterations=2)
+        return Footprint(ground, cells, excess, first.sheet.surface), owner
     # The moraines' own ice aside, a neck of one cell joins nothing.
     pieces = ndimage.label(ndimage.binary_opening(thick) | (owner >= 0))[0]
     joined = np.isin(pieces, pieces[owner >= 0])
@@ -54,20 +53,23 @@ def thick_ice(trials: Sequence[TrialGlacier], finds_outlets: bool = True) -> tup
 
 
 def _feeding(trial: TrialGlacier) -> Array:
+    """The share of each cell that feeds this glacier, as a grid."""
     return trial.reach.ice.mesh.spread(trial.share)
 
 
 def extent_of(
     trials: Sequence[TrialGlacier], least_area: float | None, finds_outlets: bool, monitor: Monitor
 ) -> Extent:
-    """Ice that flows to no moraine is parted into outlets of its own, of at least ``least_area`` (m²)."""
+    """The icefield's margin, and each cell's outlet.
+
+    Ice that flows to no moraine is parted into outlets of its own, of at least ``least_area`` (m²).
+    """
     whole, labels = thick_ice(trials, finds_outlets)
     ground, rest = whole.ground, whole.cells & (labels < 0)
     if rest.any():
         level = np.where(rest, ground.values + whole.thickness, np.nan)
-        tongues = tongue_cells(
-            route_flow(ground.with_values(level), monitor), float(np.ptp(whole.hypsometry.aar(np.array([0.02, 0.98]))))
-        )
+        relief = float(np.ptp(whole.hypsometry.aar(RELIEF_SHARES)))
+        tongues = tongue_cells(route_flow(ground.with_values(level), monitor), relief)
         labels = np.where(rest, tongues + len(trials), labels)
     fewest = least_cells(least_area, int(whole.cells.sum()), ground.cell) if finds_outlets else np.inf
     return Extent(whole, without_slivers(labels, fewest, monitor, range(len(trials))))

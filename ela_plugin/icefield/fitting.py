@@ -11,7 +11,7 @@ from ..common.arrays import Array, Mask
 from ..iceflow.footprint import Sheet
 from ..iceflow.options import GrowthOptions
 from ..iceflow.physics import THINNING, balance_at, flow_law
-from ..iceflow.search import ReachingIce, cells_on_route, spare_ela
+from ..iceflow.search import OF_THE_SPARE, ReachingIce, cells_on_route, spare_ela
 from ..iceflow.solver import Ice, steady_ice
 from ..iceflow.valley import TrialGlacier
 from ..messages.monitor import Monitor
@@ -19,7 +19,8 @@ from .open_ground import OpenGround
 
 #: The search ends within this much (m) of each outlet's highest ELA that suffices.
 PRECISION = 4.0
-_LONGEST_STEP = 80.0
+#: A step (m) is at most this long. It shrinks by this factor when it turns, and grows by this one when it does not.
+_LONGEST_STEP, _SHORTER, _LONGER = 80.0, 0.5, 1.6
 #: After so many rounds the ELAs only fall, so that the search ends with the ice at the moraines; and its limit.
 _FREE_ROUNDS, _MOST_ROUNDS = 22, 34
 #: The solver's tolerance while the search is far from its end, and near it.
@@ -46,6 +47,7 @@ class FittedIce:
 
     @property
     def arrived(self) -> Mask:
+        """Whether each outlet's ice reaches its moraine."""
         return self.spare > 0
 
     @cached_property
@@ -88,9 +90,9 @@ def fit_elas(
         if not way.any() and tolerance == _TIGHT:
             break
         steps = np.clip(
-            steps * np.select([way * was < 0, way * was > 0], [0.5, 1.6], 1.0), PRECISION / 2, _LONGEST_STEP
+            steps * np.select([way * was < 0, way * was > 0], [_SHORTER, _LONGER], 1.0), PRECISION / 2, _LONGEST_STEP
         )
-        move = way * np.where(way > 0, np.minimum(steps, 0.9 * spare), steps)
+        move = way * np.where(way > 0, np.minimum(steps, OF_THE_SPARE * spare), steps)
         tolerance = _TIGHT if np.abs(move).max() < 2 * PRECISION else tolerance
         elas, was, thickness = np.clip(elas + move, *limits), np.where(way == 0, was, way), ice.thickness
     return fitted

@@ -21,6 +21,7 @@ from ..messages.errors import InputError
 from ..messages.monitor import Aside, Monitor
 from ..rasters.tags import Content
 from ..reconstruction.checks import check_bed
+from ..reconstruction.setting import SURROUNDINGS
 from .options import IcefieldOptions
 
 USUAL_CELLS, MAX_CELLS, _FEWEST_CELLS = 30_000, 250_000, 50
@@ -75,7 +76,7 @@ def read_bed(
 ) -> Grid:
     """The ground round ``outline`` without today's ice, for a flow on cells of ``cell`` metres."""
     west, south, east, north = outline.bounds
-    bounds = padded(outline.bounds, max(0.07 * max(east - west, north - south), 4 * cell))
+    bounds = padded(outline.bounds, max(SURROUNDINGS * max(east - west, north - south), 4 * cell))
     # Gaps are reported by the outlets that they lie in.
     window = require_cover(dem.read(frame, bounds, monitor), outline, Aside(monitor), dem.name)
     check_is_elevation(dem, window, outline, monitor)

@@ -15,14 +15,15 @@ from ..glaciers.glacier import Site
 from ..glaciers.inventory import Layer, ShapeIndex, linked_groups
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
+from ..reconstruction.checks import NESTED
 from .divides import polygons_of
 
 #: Outlines nearer together than this (m) were drawn to share a border.
 GAP = 30.0
 #: Glaciers that have rows of their own are solved together only if they share this much of the shorter margin.
 REAL_BORDER = 0.05
-#: Outlines are of two times if one covers this share of the other.
-_NESTED = 0.5
+#: An outline that loses this share of its area to another gets a note, and one that loses this share a warning.
+_SLIGHT_OVERLAP, _LARGE_OVERLAP = 0.001, 0.05
 
 
 def sharing_borders(sites: Sequence[Site], monitor: Monitor, least_share: float = 0.0) -> list[list[Site]]:
@@ -40,7 +41,7 @@ def sharing_borders(sites: Sequence[Site], monitor: Monitor, least_share: float 
 
 def share_a_border(one: BaseGeometry, other: BaseGeometry, least_share: float) -> bool:
     """Whether they lie side by side along more than ``least_share`` of the shorter margin. Units are metres."""
-    if one.distance(other) > GAP or one.intersection(other).area > _NESTED * min(one.area, other.area):
+    if one.distance(other) > GAP or one.intersection(other).area > NESTED * min(one.area, other.area):
         return False
     shared = other.boundary.intersection(one.intersection(other.envelope.buffer(2 * GAP)).buffer(GAP, 2)).length
     return bool(shared > least_share * min(one.length, other.length))
@@ -78,8 +79,8 @@ def without_overlaps(outlines: Sequence[BaseGeometry], monitors: Sequence[Monito
             continue
         kept[number] = polygons_of(kept[number].difference(unary_union(smaller)))
         lost = 1 - kept[number].area / outlines[number].area
-        if lost > 0.001:
-            tell = monitors[number].warn if lost > 0.05 else monitors[number].note
+        if lost > _SLIGHT_OVERLAP:
+            tell = monitors[number].warn if lost > _LARGE_OVERLAP else monitors[number].note
             tell(f"{lost:.1%} of it also lies in a smaller outline, and is counted there. Snap the outlines together.")
     return kept
 

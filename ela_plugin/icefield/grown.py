@@ -18,34 +18,33 @@ from ..hypsometry.budget import ErrorTerm
 from ..hypsometry.calibrated import balance_ratio
 from ..iceflow.basin import RIM
 from ..iceflow.doubts import check_growth
-from ..iceflow.footprint import tapered, typical_thickness
-from ..iceflow.grow import MISSING_AREA, MISSING_VOLUME, FirstGrowth, GrownGlacier, ensemble_of, within_margins
+from ..iceflow.footprint import tapered_surface, typical_thickness
+from ..iceflow.grow import FirstGrowth, GrownGlacier, ensemble_of, within_margins
 from ..iceflow.softness import narrowed_stress_sd
 from ..iceflow.valley import TrialGlacier
 from ..messages.errors import InputError, established
 from ..messages.monitor import Aside, Monitor
-from ..reconstruction.options import USUAL_TAU
-from ..reconstruction.spread import log_sd
+from ..reconstruction.spread import flow_stress_sd
 from .divides import basins_of, ice_drainage
 from .extent import extent_of, thick_ice
 from .fitting import PRECISION, FittedIce, fit_elas, refitted
 from .ground import cells_for, flow_cell, read_bed
 from .ice import FieldIce, FieldInputs
-from .measuring import failing, measured
+from .measuring import keeping_failures, measure_icefield
 from .members import Member, bare_ground, frame_around
 from .open_ground import OpenGround, open_ground
 from .outlet import Catchment, Limit
 from .result import Icefield, Outlet
-from .trimlines import Target, height_above, trimline_points
+from .trimlines import SoftnessEvidence, height_above, trimline_points
 
 #: An outlet's ELA may lie below or above that of its glacier alone by these shares of its height above the toe.
-_LOWER, _HIGHER = 0.6, 1.0
-#: The flow law accounts for part of what a shear stress may be; this share of its deviation is left.
-_LEFT_TO_CHANCE = 0.5
+_MOST_LOWER, _MOST_HIGHER = 0.6, 1.0
+#: The first step (m) of each outlet's ELA away from that of its glacier alone.
+_FIRST_STEP = 20.0
 #: The ground is widened at most this often, to hold the ice that joins the outlets'.
 _MOST_WIDENINGS = 2
-#: An outlet with no moraine: the least error of the ELA that it was grown under (m), and that of its log area.
-_BORROWED_ELA_SD, _MODELLED_AREA_SD = 50.0, 0.4
+#: An outlet with no moraine: the least error of the ELA that it was grown under (m), and of its log area and volume.
+_BORROWED_ELA_SD, _MODELLED_AREA_SD, _MODELLED_VOLUME_SD = 50.0, 0.4, 0.56
 #: A moraine is of a younger time if this share of another's glacier would have had to pass through it.
 _IN_THE_WAY = 0.7
 
@@ -55,18 +54,18 @@ def icefield_from_moraines(members: Sequence[Member], inputs: FieldInputs, monit
     failed: list[Outlet] = []
     frame, placed = frame_around([each.site for each in members]), []
     for member in members:
-        with failing([member.row], failed):
+        with keeping_failures([member.row], failed):
             placed.append(member.in_frame(frame, inputs, monitor))
     placed = _of_one_time(placed, failed)
     while placed:
         shared, count = Aside(monitor, (0, 1)), len(failed)
-        with failing([each.row for each in placed], failed):
-            fitted, points = _fitted([each.start for each in placed], inputs, shared)
+        with keeping_failures([each.row for each in placed], failed):
+            fitted, points = _fit_to_moraines([each.start for each in placed], inputs, shared)
             for number, member in enumerate(placed):
-                with failing([member.row], failed):
+                with keeping_failures([member.row], failed):
                     _require_arrival(member, fitted, number)
             if len(failed) == count:
-                icefield = _measured(placed, fitted, points, inputs, shared)
+                icefield = _measure_outlets(placed, fitted, points, inputs, shared)
                 return replace(icefield, outlets=[*icefield.outlets, *failed])
         placed = [each for each in placed if all(each.site is not row.site for row in failed)]
     return Icefield(failed)
@@ -85,7 +84,7 @@ def _of_one_time(members: Sequence[Member], failed: list[Outlet]) -> list[Member
 
     kept = []
     for member in members:
-        with failing([member.row], failed):
+        with keeping_failures([member.row], failed):
             if any(blocks(member.start, other.start) for other in members if other is not member):
                 raise InputError(
                     "It lies across the glacier that reached another moraine farther down the valley, so it is "
@@ -95,11 +94,11 @@ def _of_one_time(members: Sequence[Member], failed: list[Outlet]) -> list[Member
     return kept
 
 
-def _fitted(starts: Sequence[FirstGrowth], inputs: FieldInputs, monitor: Monitor) -> tuple[FittedIce, Array]:
+def _fit_to_moraines(starts: Sequence[FirstGrowth], inputs: FieldInputs, monitor: Monitor) -> tuple[FittedIce, Array]:
     """The ice on its final cells, and ``[x, y, z]`` of the trimlines that it was fitted to."""
     solos, options, frame = [each.first for each in starts], inputs.settings.flow, starts[0].basin.reader.frame
     elas, heights = np.array([(each.reach.ela, each.ablation_height) for each in solos]).T
-    limits, bare = elas + np.array([[-_LOWER], [_HIGHER]]) * heights, bare_ground(inputs, frame)
+    limits, bare = elas + np.array([[-_MOST_LOWER], [_MOST_HIGHER]]) * heights, bare_ground(inputs, frame)
     cores, others = [_mask(each.sheet.bed, each.own) for each in solos], None
     area = sum(float(each.own.sum()) * each.sheet.bed.cell**2 for each in solos)
     rim, fitted = RIM * math.sqrt(area), None
@@ -107,7 +106,7 @@ def _fitted(starts: Sequence[FirstGrowth], inputs: FieldInputs, monitor: Monitor
         cell = 2 * _cell(starts, area, inputs)
         ground = open_ground(starts, cores, others, cell, max(rim, 4 * cell), bare, monitor)
         if fitted is None:
-            fitted = fit_elas(ground, elas, limits, _solo_ice(ground, solos), 1.0, options, 20.0, monitor)
+            fitted = fit_elas(ground, elas, limits, _solo_ice(ground, solos), 1.0, options, _FIRST_STEP, monitor)
         else:
             fitted = refitted(fitted, ground, limits, 1.0, monitor)
         if not fitted.arrived.all():
@@ -120,17 +119,17 @@ def _fitted(starts: Sequence[FirstGrowth], inputs: FieldInputs, monitor: Monitor
     monitor.check(0.3)
     vicinity = whole.outline.buffer(max(inputs.settings.icefield.trimline_reach, cell), 2)
     points = trimline_points(inputs.trimlines, frame, whole.ground, vicinity)
-    target = Target(points, whole.ground, inputs.tau, inputs.weight, inputs.settings.spread.evidence_sd)
+    evidence = SoftnessEvidence(points, whole.ground, inputs.tau, inputs.weight, inputs.settings.spread.evidence_sd)
 
     def softened(ice: FittedIce, softness: float) -> FittedIce:
         other = refitted(ice, ice.ground, limits, softness, monitor)
         return other if other.arrived.all() else ice
 
-    coarse = target.met(established(fitted), softened)
+    coarse = evidence.fit(established(fitted), softened)
     cell = _cell(starts, area, inputs)
     ground = open_ground(starts, cores, others, cell, max(rim / 2, 6 * cell), bare, monitor)
     monitor.note(f"The ice flowed on cells of {cell:g} m.")
-    return target.met(refitted(coarse, ground, limits, coarse.softness, monitor), softened), points
+    return evidence.fit(refitted(coarse, ground, limits, coarse.softness, monitor), softened), points
 
 
 def _cell(starts: Sequence[FirstGrowth], area: float, inputs: FieldInputs) -> float:
@@ -143,10 +142,12 @@ def _cell(starts: Sequence[FirstGrowth], area: float, inputs: FieldInputs) -> fl
 
 
 def _mask(grid: Grid, cells: Mask) -> Grid:
+    """``cells`` as a grid of 0 and 1."""
     return grid.with_values(cells * 1.0)
 
 
 def _solo_ice(ground: OpenGround, solos: Sequence[TrialGlacier]) -> Array:
+    """The thickness (m) of each glacier grown alone, on the shared cells, as a start."""
     domain = ground.valleys[0].domain
     own = [each.reach.ice.thickness * (each.share > 0.5) for each in solos]
     return np.max([domain.thickness_from(solo.reach.domain, each) for solo, each in zip(solos, own)], axis=0)
@@ -155,10 +156,11 @@ def _solo_ice(ground: OpenGround, solos: Sequence[TrialGlacier]) -> Array:
 def _at_the_edge(ground: OpenGround, on: Grid) -> Mask:
     """The cells of ``on`` where the open ground ends though the DEM goes on."""
     beyond = ~ground.mesh.inside & ~np.isnan(ground.grid.values) & ~ground.valleys[0].domain.walls
-    return np.nan_to_num(_mask(ground.grid, ndimage.binary_dilation(beyond, iterations=3)).sample(*on.centres())) > 0.5
+    return ground.grid.lies_in(ndimage.binary_dilation(beyond, iterations=3), *on.centres())
 
 
 def _require_arrival(member: Member, fitted: FittedIce, number: int) -> None:
+    """Refuse a moraine that its outlet's ice does not reach."""
     if fitted.arrived[number]:
         return
     domain, fall = fitted.ground.valleys[number].domain, member.start.first.reach.ela - fitted.elas[number]
@@ -175,9 +177,10 @@ def _require_arrival(member: Member, fitted: FittedIce, number: int) -> None:
     )
 
 
-def _measured(
+def _measure_outlets(
     members: Sequence[Member], fitted: FittedIce, points: Array, inputs: FieldInputs, shared: Monitor
 ) -> Icefield:
+    """The icefield of the ``fitted`` ice, parted into outlets and each measured."""
     settings, sheet, frame = inputs.settings, fitted.sheet, members[0].start.basin.reader.frame
     shared.check(0.6)
     trials = [within_margins(trial, member.start.basin, (), shared) for trial, member in zip(fitted.trials, members)]
@@ -186,15 +189,15 @@ def _measured(
     pieces = basins_of(extent.labels, ground, whole.outline, shared)
     bed = read_bed(inputs.dem, inputs.thickness, frame, whole.outline, sheet.bed.cell, shared, is_mapped=False)
     misfits = height_above(points, sheet, bed)
-    deviation = _LEFT_TO_CHANCE * log_sd(USUAL_TAU, settings.spread.tau_sd)
-    target = Target(points, bed, inputs.tau, inputs.weight, settings.spread.evidence_sd)
-    target.check(sheet, fitted.softness, shared)
-    if target.source == "trimlines":
+    deviation = flow_stress_sd(settings.spread)
+    evidence = SoftnessEvidence(points, bed, inputs.tau, inputs.weight, settings.spread.evidence_sd)
+    evidence.check(sheet, fitted.softness, shared)
+    if evidence.source == "trimlines":
         deviation = narrowed_stress_sd(
             deviation, misfits, typical_thickness(whole.thickness) / 2, settings.spread.evidence_sd
         )
     ela = sheet.bed.with_values(fill_nearest(sheet.ice.mesh.spread(fitted.ground.ela_weights @ fitted.elas, np.nan)))
-    surface, no_rise = tapered(sheet, ground, whole.excess), sheet.bed.with_values(np.zeros(sheet.bed.shape))
+    surface, no_rise = tapered_surface(sheet, ground, whole.excess), sheet.bed.with_values(np.zeros(sheet.bed.shape))
     ice = FieldIce(
         frame,
         whole.outline,
@@ -203,7 +206,7 @@ def _measured(
         surface,
         ela,
         fitted.softness,
-        target.source,
+        evidence.source,
         deviation,
         no_rise,
         points,
@@ -215,22 +218,25 @@ def _measured(
     failed: list[Outlet] = []
     for number, (member, trial, outline) in enumerate(zip(members, trials, pieces)):
         shared.check()
-        with failing([member.row], failed):
+        with keeping_failures([member.row], failed):
             check_growth(member.start.basin, trial, None, member.row.messages, is_alone=False)
             _check_overrun(member, fitted, number)
-            basins.append((member.row, _with_errors(outline, member.start, trial, deviation, target.source, inputs)))
+            basins.append(
+                (member.row, _catchment_with_errors(outline, member.start, trial, deviation, evidence.source, inputs))
+            )
     at_edge = _at_the_edge(fitted.ground, ground) | ndimage.maximum_filter(np.isnan(ground.values), 9)
     for number, outline in enumerate(pieces[len(members) :], len(members)):
         if outline.area:
             is_cut = bool((at_edge & (extent.labels == number)).any())
-            basins.append(_modelled(outline, [basin for _, basin in basins], fitted, is_cut))
-    icefield = measured(ice, ice_drainage(sheet, whole.outline, shared), basins, inputs, shared)
+            basins.append(_outlet_without_moraine(outline, [basin for _, basin in basins], fitted, is_cut))
+    icefield = measure_icefield(ice, ice_drainage(sheet, whole.outline, shared), basins, inputs, shared)
     return replace(icefield, outlets=[*icefield.outlets, *failed])
 
 
 def _check_overrun(member: Member, fitted: FittedIce, number: int) -> None:
+    """Warn if the neighbours' ice overruns a moraine even under the highest ELA allowed."""
     solo = member.start.first
-    if fitted.spare[number] > PRECISION and fitted.elas[number] >= solo.reach.ela + _HIGHER * solo.ablation_height:
+    if fitted.spare[number] > PRECISION and fitted.elas[number] >= solo.reach.ela + _MOST_HIGHER * solo.ablation_height:
         outflow = fitted.ice.drained(fitted.ground.valleys[number].domain.front)
         member.row.messages.warn(
             f"Its neighbours' ice overruns its moraine by {outflow / 1e6:,.2f} million m³ a year, even under an ELA "
@@ -238,30 +244,29 @@ def _check_overrun(member: Member, fitted: FittedIce, number: int) -> None:
         )
 
 
-def _with_errors(
+def _catchment_with_errors(
     outline: BaseGeometry, start: FirstGrowth, trial: TrialGlacier, log_tau_sd: float, source: str, inputs: FieldInputs
 ) -> Catchment:
-    """The settings move an outlet about as they move its glacier alone, which is far quicker to grow."""
+    """An outlet's catchment, with the errors of the ice flow.
+
+    The settings move an outlet about as they move its glacier alone, which is far quicker to grow.
+    """
     ensemble = ensemble_of(start.first, inputs.settings.flow, log_tau_sd)
     grown = GrownGlacier(start.basin, trial, ensemble, source, np.empty((3, 0)), (), False)
-    ratio = balance_ratio(trial.footprint.hypsometry, inputs.settings.calibration)
+    terms = grown.aabr_errors(balance_ratio(trial.footprint.hypsometry, inputs.settings.calibration))
     return Catchment(
-        outline,
-        Limit.MORAINE,
-        terms=grown.error_terms(lambda each: float(each.hypsometry.aabr(ratio))),
-        area_sd=math.hypot(ensemble.spread(lambda each: math.log(each.hypsometry.area)), MISSING_AREA),
-        volume_sd=math.hypot(ensemble.spread(lambda each: math.log(max(each.volume, 1))), MISSING_VOLUME),
+        outline, Limit.MORAINE, terms=terms, area_sd=ensemble.log_area_sd, volume_sd=ensemble.log_volume_sd
     )
 
 
-def _modelled(
+def _outlet_without_moraine(
     outline: BaseGeometry, others: Sequence[Catchment], fitted: FittedIce, is_cut: bool
 ) -> tuple[Outlet, Catchment]:
+    """The row and the catchment of an outlet that only the model found."""
     row, mapped = Outlet(None), [each for each in others if each.limit is Limit.MORAINE]
     row.messages.note("It has no moraine: its extent and its ELA follow from its neighbours', and are no evidence.")
     if is_cut:
         row.messages.warn("Its ice reaches the edge of the DEM or of the modelled ground, and is cut short there.")
     terms = min(mapped, key=lambda each: each.outline.distance(outline)).terms if mapped else ()
     borrowed = ErrorTerm("ELA taken from its neighbours", max(float(fitted.elas.std()), _BORROWED_ELA_SD))
-    deviation = _MODELLED_AREA_SD
-    return row, Catchment(outline, Limit.MODELLED, False, (*terms, borrowed), deviation, 1.4 * deviation)
+    return row, Catchment(outline, Limit.MODELLED, False, (*terms, borrowed), _MODELLED_AREA_SD, _MODELLED_VOLUME_SD)

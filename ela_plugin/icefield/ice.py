@@ -53,7 +53,10 @@ class FieldInputs:
 
 @dataclass(frozen=True, eq=False)
 class FieldIce:
-    """Shapes and grids are in ``frame``. ``bed`` is finer than the cells of ``sheet``, on which the ice flowed."""
+    """The surface, bed and ELA of one icefield.
+
+    Shapes and grids are in ``frame``. ``bed`` is finer than the cells of ``sheet``, on which the ice flowed.
+    """
 
     frame: LocalFrame
     outline: BaseGeometry

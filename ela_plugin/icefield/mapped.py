@@ -14,18 +14,16 @@ from ..geo.geometry import repair_polygon, valid_area
 from ..glaciers.glacier import Site
 from ..messages.errors import InputError
 from ..messages.monitor import Aside, Monitor
+from ..reconstruction.checks import NESTED
 from .divides import basins_of, ice_drainage, outlet_cells, polygons_of
 from .ground import USUAL_CELLS, flow_cell, read_bed
 from .grouping import joined, without_overlaps
 from .ice import FieldInputs
-from .measuring import failing, measured
+from .measuring import keeping_failures, measure_icefield
 from .members import bare_ground, frame_around
 from .outlet import Catchment, Limit
 from .outlined import ice_in_outline
 from .result import Icefield, Outlet
-
-#: A grown glacier of which more than this share lies in an outline is of another time.
-_MOSTLY = 0.5
 
 
 def icefield_in_outlines(
@@ -45,21 +43,24 @@ def icefield_in_outlines(
     if not beside:
         unused_here = ("least_thickness", "flow_cells") if inputs.finds_outlets else ("least_thickness",)
         inputs.settings.flow.name_unused(unused_here, "the outline fixes the extent", shared)
-    with failing(rows, failed):
+    with keeping_failures(rows, failed):
         frame = frame_around(sites)
-        drawn = _usable(rows, frame, inputs, failed, shared)
+        drawn = _usable_outlines(rows, frame, inputs, failed, shared)
     if len(failed) < len(rows):
-        with failing([row for row, _ in drawn], failed):
+        with keeping_failures([row for row, _ in drawn], failed):
             outlines = without_overlaps([outline for _, outline in drawn], [row.messages for row, _ in drawn])
             basins = [(row, Catchment(outline, Limit.OUTLINE, True)) for (row, _), outline in zip(drawn, outlines)]
             unused: list[Outlet] = []
-            others, own = _outside(joined(outlines), beside, frame, unused), len(sites) == 1 and inputs.finds_outlets
+            others, own = (
+                _parts_outside(joined(outlines), beside, frame, unused),
+                len(sites) == 1 and inputs.finds_outlets,
+            )
             icefield = _filled(basins, others, frame, replace(inputs, finds_outlets=own), shared, cells)
             return replace(icefield, outlets=[*icefield.outlets, *unused, *failed])
     return Icefield([*failed, *beside])
 
 
-def _outside(
+def _parts_outside(
     mapped: BaseGeometry, outlets: Sequence[Outlet], frame: LocalFrame, failed: list[Outlet]
 ) -> list[tuple[Outlet, Catchment]]:
     """What lies outside ``mapped`` of each grown outlet. Those that have too little join ``failed``."""
@@ -68,11 +69,11 @@ def _outside(
         row = Outlet(outlet.site)
         for warning in outlet.messages.warnings:
             row.messages.warn(warning)
-        with failing([row] if row.site else [], failed):
+        with keeping_failures([row] if row.site else [], failed):
             ice = outlet.require_ice()
             whole = valid_area(frame.bring(ice.field.frame.export(ice.body.outline, WGS84), WGS84))
             outline = polygons_of(whole.difference(mapped))
-            if outline.area < (1 - _MOSTLY) * whole.area:
+            if outline.area < (1 - NESTED) * whole.area:
                 raise InputError(
                     "Its glacier lies mostly in an outline that ends farther up, so the two are not of one time. "
                     "Use 'Moraine stages' (ela:stages)."
@@ -104,10 +105,10 @@ def _filled(
         pieces.sort(key=lambda each: -each.area)
         if len(pieces) > 1:
             mapped = [(replace(row, part=n), Catchment(each, Limit.OUTLINE)) for n, each in enumerate(pieces, 1)]
-    return measured(ice, ice_drainage(ice.sheet, outline, shared), [*mapped, *grown], inputs, shared)
+    return measure_icefield(ice, ice_drainage(ice.sheet, outline, shared), [*mapped, *grown], inputs, shared)
 
 
-def _usable(
+def _usable_outlines(
     rows: Sequence[Outlet], frame: LocalFrame, inputs: FieldInputs, failed: list[Outlet], monitor: Monitor
 ) -> list[tuple[Outlet, BaseGeometry]]:
     """Each row with its outline in ``frame``, less the bare ground. Those that cannot be solved join ``failed``."""
@@ -116,7 +117,7 @@ def _usable(
         monitor.check()
         if row.site is None or row.site.outline is None:
             continue
-        with failing([row], failed):
+        with keeping_failures([row], failed):
             outline = repair_polygon(frame.bring(row.site.outline.geometry, row.site.outline.crs), row.messages)
             if bare is not None and bare.intersects(outline):
                 outline = polygons_of(outline.difference(bare))

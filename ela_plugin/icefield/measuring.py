@@ -21,8 +21,11 @@ from .result import Icefield, Outlet
 
 
 @contextmanager
-def failing(outlets: Sequence[Outlet], failed: list[Outlet]) -> Iterator[None]:
-    """If the work fails, ``outlets`` join ``failed`` with the cause. Even a bug of ours must lose no others."""
+def keeping_failures(outlets: Sequence[Outlet], failed: list[Outlet]) -> Iterator[None]:
+    """A block whose failure is recorded, and not raised.
+
+    If the work fails, ``outlets`` join ``failed`` with the cause. Even a bug of ours must lose no others.
+    """
     try:
         yield
     except (CancelledError, ImportError, OSError, MemoryError):
@@ -31,7 +34,7 @@ def failing(outlets: Sequence[Outlet], failed: list[Outlet]) -> Iterator[None]:
         failed += [replace(outlet, failure=error) for outlet in outlets]
 
 
-def measured(
+def measure_icefield(
     ice: FieldIce,
     drainage: Drainage,
     basins: Sequence[tuple[Outlet, Catchment]],
@@ -47,7 +50,7 @@ def measured(
         messages.adopt(outlet.messages)
         messages.adopt(shared)
         outlet = replace(outlet, messages=messages)
-        with failing([outlet], outlets):
+        with keeping_failures([outlet], outlets):
             found = measure_outlet(basin, ice, lengths, misfits, inputs, messages)
             outlets.append(replace(outlet, ice=found))
     icefield = Icefield(outlets)

@@ -34,6 +34,7 @@ class Member:
     def grown(
         cls, row: Outlet, centerlines: Sequence[Shape], frame: LocalFrame, inputs: FieldInputs, monitor: Monitor
     ) -> Member:
+        """The moraine of ``row``, with its glacier grown alone."""
         glacier, remarks = established(row.site).localise(row.messages), Aside(monitor)
         moraine = frame.bring(glacier.frame.export(established(glacier.terminal_moraine), WGS84), WGS84)
         lines = [frame.bring(each.geometry, each.crs) for each in centerlines]
@@ -58,7 +59,7 @@ class Member:
         return self.frame.export(ice.outline.buffer(first.sheet.bed.cell, 2), WGS84)
 
     def in_frame(self, frame: LocalFrame, inputs: FieldInputs, monitor: Monitor) -> Member:
-        """Grown anew, unless it is in ``frame`` already."""
+        """The same member in another frame, where it is grown anew."""
         row = Outlet(self.row.site)
         row.messages.adopt(self.row.messages)
         if frame == self.frame:
@@ -79,4 +80,5 @@ def frame_around(sites: Sequence[Site]) -> LocalFrame:
 
 
 def bare_ground(inputs: FieldInputs, frame: LocalFrame) -> BaseGeometry | None:
+    """The ground that held no ice, as one area in ``frame``."""
     return clues.bare_ground([frame.bring(shape.geometry, shape.crs) for shape in inputs.bare])

@@ -23,6 +23,8 @@ from .plane import plane_weights
 
 #: An outlet's own ELA gives way to its neighbour's over this share of the root of their typical area (1 sd).
 _BLEND = 0.12
+#: A cell belongs to a mask on other cells if this share of it lies there.
+_LARGELY = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,11 +99,15 @@ def open_ground(
 
 
 def _on(grid: Grid, mask: Grid) -> Mask:
-    return np.nan_to_num(mask.sample(*grid.centres())) > 0.4
+    """The cells of ``grid`` that lie largely in ``mask``."""
+    return np.nan_to_num(mask.sample(*grid.centres())) > _LARGELY
 
 
 def _flooded(bed: Grid, starts: Sequence[FirstGrowth]) -> Grid:
-    """The ice of an outlet that ends in water flows over that water's level. No other's does."""
+    """``bed``, raised to the water's level round each outlet that ends in water.
+
+    The ice of an outlet that ends in water flows over that water's level. No other's does.
+    """
     for start in starts:
         level, first = start.basin.reader.water_level, start.first
         if np.isfinite(level):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
@@ -18,10 +18,11 @@ from ..geo.grid import Grid
 from ..hypsometry.budget import ICE_FLOW, ErrorTerm, IceSurface, combined
 from ..hypsometry.calibrated import CalibratedEla, calibrated_ela
 from ..hypsometry.curve import ComparisonElas, Hypsometry
-from ..iceflow.footprint import mean_stress
+from ..iceflow.footprint import mean_stress, mostly_covered
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 from ..reconstruction.body import Body
+from ..reconstruction.result import body_fields
 from ..reconstruction.spread import CASES, Interval, ela_intervals, log_normal, widened
 from ..thickness.inventory import IceBody
 from .ice import FieldIce, FieldInputs
@@ -79,23 +80,13 @@ class OutletIce:
 
     def values(self) -> dict[str, Any]:
         """The results, by the names of their fields."""
-        misfits = self.misfits
         return {
-            **asdict(self.calibrated),
-            **asdict(self.summary),
-            **asdict(self.elas),
-            **{
-                f"{name}_{part}": value for name, each in self.intervals.items() for part, value in asdict(each).items()
-            },
+            **body_fields(self.calibrated, self.surface, self.summary, self.elas, self.intervals, self.misfits),
             "length_m": self.length,
             "tau_from": self.field.softness_from,
-            "misfit_m": float((misfits**2).mean() ** 0.5) if len(misfits) else None,
-            "bias_m": float(misfits.mean()) if len(misfits) else None,
-            "n_evidence": len(misfits),
             "ela_flow": self.ela_flow,
             "softness": self.field.softness,
             "extent": self.basin.limit.value,
-            "surface_by": self.surface.source,
         }
 
 
@@ -122,7 +113,7 @@ def measure_outlet(
     # Only the sea is one level for all outlets; a lake's would put a step into the surface.
     body = Body(outline, ice.surface, bed, water_level=0.0)
     cover = sheet.bed.coverage(outline)
-    cells = cover >= min(0.5, cover.max())
+    cells = mostly_covered(cover)
     if cover.sum() < _FEWEST_CELLS:
         monitor.warn(
             f"It covers only {cover.sum():.1f} cells of the ice flow, so its thickness is a guess. For its own "
@@ -151,6 +142,7 @@ def measure_outlet(
 
 
 def _cropped(bed: Grid, outline: BaseGeometry) -> Grid:
+    """The part of ``bed`` round ``outline``."""
     grid = Grid.covering(padded(outline.bounds, 3 * bed.cell), bed.cell)
     return grid.with_values(bed.sample(*grid.centres()))
 

@@ -23,7 +23,7 @@ from .grouping import sharing_borders, touching
 from .grown import icefield_from_moraines
 from .ice import FieldInputs
 from .mapped import icefield_in_outlines
-from .measuring import failing
+from .measuring import keeping_failures
 from .members import Member, frame_around
 from .result import Icefield, Outlet
 
@@ -52,7 +52,7 @@ def solve_icefields(
     members = []
     for number, site in enumerate(free):
         monitor.check(0.2 * share * number / len(free))
-        with failing([row := Outlet(site)], failed):
+        with keeping_failures([row := Outlet(site)], failed):
             members.append(Member.grown(row, lines.get(site, ()), frame_around([site]), inputs, monitor))
     growing, filling = Aside(monitor, (0.2 * share, share)), Aside(monitor, (share, 1))
     grown = grown_icefields(members, inputs, growing, workers)
@@ -67,7 +67,10 @@ def solve_icefields(
 def grown_icefields(
     members: Sequence[Member], inputs: FieldInputs, monitor: Monitor, workers: int = 1
 ) -> list[Icefield]:
-    """The moraines whose ice meets are solved together. So are two icefields that turn out to meet."""
+    """The icefields of the moraines.
+
+    The moraines whose ice meets are solved together. So are two icefields that turn out to meet.
+    """
     reaches = [each.reach(inputs.finds_outlets) for each in members]
     groups = [[members[each] for each in group] for group in touching(reaches, monitor)]
     solved: dict[tuple[Member, ...], Icefield] = {}
@@ -75,10 +78,10 @@ def grown_icefields(
         new = [tuple(group) for group in groups if tuple(group) not in solved]
         solved.update(zip(new, solve_each(partial(_grown, inputs), new, _lost_moraines, workers, monitor)))
         icefields = [solved[tuple(group)] for group in groups]
-        meeting = touching([_lonlat(each) for each in icefields], monitor)
-        if len(meeting) == len(groups):
+        touching_groups = touching([_lonlat(each) for each in icefields], monitor)
+        if len(touching_groups) == len(groups):
             return icefields
-        groups = [[member for each in met for member in groups[each]] for met in meeting]
+        groups = [[member for each in joined for member in groups[each]] for joined in touching_groups]
 
 
 def with_outlines(
@@ -107,19 +110,23 @@ def _filled(inputs: FieldInputs, body: tuple[Sequence[Site], Sequence[Icefield]]
 
 
 def _lost_moraines(members: Sequence[Member], cause: str) -> Icefield:
+    """Failed rows for moraines whose worker died."""
     return Icefield([replace(each.row, failure=InputError(cause)) for each in members])
 
 
 def _lost_outlines(body: tuple[Sequence[Site], Sequence[Icefield]], cause: str) -> Icefield:
+    """Failed rows for outlines whose worker died, and the grown outlets beside them."""
     failed = [Outlet(site, failure=InputError(cause)) for site in body[0]]
     return Icefield([*failed, *(outlet for each in body[1] for outlet in each.outlets)])
 
 
 def _lonlat(icefield: Icefield) -> BaseGeometry | None:
+    """The icefield's outline in longitude and latitude."""
     return icefield.ice.frame.export(icefield.ice.outline, WGS84) if icefield.ice else None
 
 
 def _outlines_lonlat(sites: Sequence[Site]) -> BaseGeometry | None:
+    """The sites' outlines as one, in longitude and latitude."""
     shapes = [site.outline for site in sites if site.outline]
     if not shapes:
         return None
@@ -128,6 +135,7 @@ def _outlines_lonlat(sites: Sequence[Site]) -> BaseGeometry | None:
 
 
 def _is_outlined(site: Site, outlines: ShapeIndex) -> bool:
+    """Whether the moraine lies in or on an outline."""
     if site.fault:
         return False
     frame, shape = frame_around([site]), site.moraines[0]

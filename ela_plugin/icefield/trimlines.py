@@ -18,6 +18,7 @@ from ..geo.frame import LocalFrame
 from ..geo.geometry import chainage, parts
 from ..geo.grid import Grid
 from ..glaciers.glacier import Shape
+from ..iceflow.doubts import check_stress_met
 from ..iceflow.footprint import Sheet, mean_stress, typical_thickness
 from ..iceflow.physics import THINNING
 from ..messages.errors import InputError
@@ -38,14 +39,16 @@ _MOST_POINTS = 2000
 #: No ice surface lies outside these elevations (m); such a Z is a fill value.
 _HEIGHTS = (-500.0, 9000.0)
 #: The softness is fitted between its inverse and this.
-SOFTEST = 1000.0
+_SOFTEST = 1000.0
 #: The deviation of log thickness that the fit starts from. It only keeps evidence with no leverage from running away.
 _LOOSE_PRIOR = 1.0
 #: As shares of the thickness of the ice beside a point: thick ice at the point, and a point clear of the ground.
 _THICK, _CLEAR = 0.5, 0.1
 _MOST_STEPS = 8
-#: Trimlines that the ice misses by this share of its thickness (RMS) earn a warning, as does a stress missed by this.
-_POOR_FIT, _STRESS_MET = 0.5, 0.05
+#: The fit ends at a step in log thickness under this. One under this shows the solver's tolerance, not the leverage.
+_PRECISION, _LEAST_MEASURABLE = 0.01, 0.05
+#: Trimlines that the ice misses by this share of its thickness (RMS) earn a warning.
+_POOR_FIT = 0.5
 
 
 def trimline_points(trimlines: Sequence[Shape], frame: LocalFrame, bed: Grid, vicinity: BaseGeometry) -> Array:
@@ -60,6 +63,7 @@ def trimline_points(trimlines: Sequence[Shape], frame: LocalFrame, bed: Grid, vi
 
 
 def _paths_with_z(shape: Shape, frame: LocalFrame) -> list[Array]:
+    """``[x, y, z]`` of each line or point, with NaN for a Z that is no elevation."""
     found = []
     for part in parts(shape.geometry):
         if part.geom_type == "Polygon":
@@ -72,6 +76,7 @@ def _paths_with_z(shape: Shape, frame: LocalFrame) -> list[Array]:
 
 
 def _spaced(xyz: Array, step: float) -> Array:
+    """Points along ``xyz``, at most ``step`` (m) apart."""
     along = chainage(xyz[:, :2])
     places = np.linspace(0, along[-1], math.ceil(along[-1] / step) + 1)
     return np.column_stack([np.interp(places, along, column) for column in xyz.T])
@@ -103,7 +108,7 @@ def height_above(points: Array, sheet: Sheet, bed: Grid) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Target:
+class SoftnessEvidence:
     """What sets the softness: a mean driving stress ``tau`` (kPa) if one is given, or else the trimlines' ``points``.
 
     ``weight`` is that of the ice (Pa a metre), and ``evidence_sd`` the error (m) that the points share.
@@ -127,42 +132,40 @@ class Target:
         return float(np.median(height_above(self.points, sheet, self.bed)))
 
     def _stress(self, sheet: Sheet) -> float:
+        """The mean driving stress (kPa) of all the ice."""
         return mean_stress(sheet, sheet.ice.mesh.inside & ~sheet.ice.mesh.drains, self.weight)
 
-    def met(self, ice: Solved, softened: Callable[[Solved, float], Solved]) -> Solved:
+    def fit(self, ice: Solved, softened: Callable[[Solved, float], Solved]) -> Solved:
         """The ice whose softness meets the evidence.
 
         By Gauss-Newton steps on the logarithm of the thickness, whose leverage is learnt on the way.
         """
         if self.source == "default":
             return ice
-        depth, limit = typical_thickness(ice.sheet.ice.thickness), THINNING * math.log(SOFTEST)
+        depth, limit = typical_thickness(ice.sheet.ice.thickness), THINNING * math.log(_SOFTEST)
         misfit, leverage = self._too_thick(ice.sheet, depth), depth if self.tau else depth / 2
         pull = 0.0 if self.tau else (max(self.evidence_sd, 1.0) / _LOOSE_PRIOR) ** 2
         for _ in range(_MOST_STEPS):
             thicker = -THINNING * math.log(ice.softness)
             step = np.clip(-(leverage * misfit + pull * thicker) / (leverage**2 + pull), -0.5, 0.5)
             step = float(np.clip(thicker + step, -limit, limit)) - thicker
-            before, ice = ice, softened(ice, math.exp(-(thicker + step) / THINNING)) if abs(step) > 0.01 else ice
+            before, ice = ice, softened(ice, math.exp(-(thicker + step) / THINNING)) if abs(step) > _PRECISION else ice
             if ice is before:
                 break
             old, misfit = misfit, self._too_thick(ice.sheet, depth)
-            if abs(step) > 0.05:  # A shorter step shows only the solver's tolerance.
+            if abs(step) > _LEAST_MEASURABLE:
                 leverage = float(np.clip((misfit - old) / step, depth / 10, 2 * depth))
         return ice
 
     def check(self, sheet: Sheet, softness: float, monitor: Monitor) -> None:
-        """Say how well it was met."""
-        if self.tau and abs(self._stress(sheet) / self.tau - 1) > _STRESS_MET:
-            monitor.warn(
-                f"No ice here has the given stress of {self.tau:g} kPa; the nearest has {self._stress(sheet):.0f} "
-                "kPa. Check 'Basal shear stress (kPa)' (TAU), or leave it empty."
-            )
+        """Warn or note how well the ice meets the evidence."""
+        if self.tau:
+            check_stress_met(self._stress(sheet), self.tau, monitor)
         if self.source != "trimlines":
             return
         scatter = float(np.sqrt(np.mean(height_above(self.points, sheet, self.bed) ** 2)))
         finding = f"The ice misses {self.points.shape[1]:,} point(s) of the trimlines by {scatter:,.0f} m (RMS)"
-        if abs(math.log(softness)) > 0.95 * math.log(SOFTEST):
+        if abs(math.log(softness)) > 0.95 * math.log(_SOFTEST):
             wanted = "thinner" if softness > 1 else "thicker"
             monitor.warn(f"{finding}. They ask for {wanted} ice than could have been. Check their elevations and age.")
         elif scatter > _POOR_FIT * typical_thickness(sheet.ice.thickness):

@@ -1,1 +1,4 @@
-"""Steady two-dimensional shallow ice: the glaciers that an ELA feeds, and the ELA that reaches a moraine."""
+"""Steady two-dimensional shallow ice: the glaciers that an ELA feeds, and the ELA that reaches a moraine.
+
+A constant whose comment names no data was chosen, not fitted, and tried on the glaciers of docs/validation/moraines.md.
+"""

@@ -24,12 +24,17 @@ from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Aside, Monitor
 from .terminus import NO_VALLEY, Terminus, crest_of, find_terminus, lies_on_a_hillside, runs_along_the_valley
 
+#: The first window reaches at least this far (m) round the moraine.
 _FIRST_REACH = 3000.0
 #: The longest side (m) of the window that is searched for a catchment.
 MAX_VALLEY_SPAN = 600_000.0
 #: Water is routed on coarser cells where the window has more.
 _ROUTING_CELLS = 60_000
+#: A catchment of fewer cells is no valley.
 _FEWEST_CELLS = 30
+#: A window that cuts the catchment grows on that side by this share of its size; one that only nears it, to this
+#: many rims.
+_GROWTH, _ROOM = 0.7, 1.8
 #: The open ground reaches this share of the root of its area past the catchment.
 RIM = 0.3
 #: In spans of the moraine: how close behind it a stream may have fed it, and how much of that stream's valley is tried.
@@ -85,6 +90,7 @@ class Basin:
 
     @property
     def area(self) -> float:
+        """The area (m²) that drains to the moraine."""
         return float(self.inside.sum()) * self.bed.cell**2
 
     def inside_on(self, grid: Grid) -> Mask:
@@ -98,6 +104,7 @@ class Basin:
 
     @cached_property
     def _outer_side(self) -> Mask:
+        """The cells just beyond the moraine, from which no water counts."""
         return self.terminus.beyond(self.bed, 3 * self.bed.cell) & ~self.bed.cells_along(self.terminus.limit)
 
     def draining_to(self, cells: Mask) -> Mask:
@@ -158,11 +165,15 @@ def basin_above(
 
 
 def _routed_to(moraine: Array, bed: Grid, monitor: Monitor) -> Drainage:
-    """Water leaves at the moraine, or a gorge below it that the cells close would pond the valley and turn it round."""
+    """The drainage of ``bed``, with an outlet at the moraine.
+
+    Water leaves at the moraine, or a gorge below it that the cells close would pond the valley and turn it round.
+    """
     return route_flow(bed, monitor, bed.cells_along(moraine))
 
 
 def _routing_bed(reader: BedReader, bounds: Bounds, monitor: Monitor) -> Grid:
+    """The bed within ``bounds``, on cells coarse enough to route water quickly."""
     if max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > MAX_VALLEY_SPAN:
         raise InputError(
             f"The valley above the moraine spans more than {MAX_VALLEY_SPAN / 2000:g} km. If the moraine touches a "
@@ -192,7 +203,7 @@ def _wider_bounds(bed: Grid, cells: Mask) -> Bounds | None:
     if (past_the_dem | (clear >= rim)).all():
         return None
     # The sides that have room to spare come in, which keeps the cells fine.
-    onward = np.where(clear <= 2, 0.7 * max(bed.shape), 1.8 * rim - clear) * bed.cell
+    onward = np.where(clear <= 2, _GROWTH * max(bed.shape), _ROOM * rim - clear) * bed.cell
     onward = np.where(past_the_dem, np.minimum(onward, 0), onward)
     west, south, east, north = np.array(bed.bounds) + onward * np.array([-1, -1, 1, 1])
     return float(west), float(south), float(east), float(north)

@@ -41,9 +41,10 @@ def crest_line(moraine: BaseGeometry, downstream: Array) -> Array:
 
 
 def bulge(line: Array) -> float:
-    """How far ``line`` bows to its right on average, as a share of its span. An arc's inside is then on its left."""
+    """How far ``line`` bows to its right, as a share of its span. An arc's inside is then on its left."""
     x, y = (line - line[0]).T
     enclosed = float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+    # A parabola encloses two thirds of its span times its height.
     return 1.5 * enclosed / max(span_of(line) ** 2, 1e-9)
 
 
@@ -53,6 +54,11 @@ def span_of(xy: Array) -> float:
     return float(np.hypot(*np.ptp(centred @ np.linalg.eigh(centred.T @ centred)[1], axis=0)))
 
 
+def is_straight(moraine: BaseGeometry, share: float) -> bool:
+    """Whether ``moraine`` encloses under ``share`` of its span squared."""
+    return bool(moraine.convex_hull.area < share * span_of(vertices(moraine)) ** 2)
+
+
 def offsets_from(line: Array, places: Array, step: float) -> tuple[Array, Mask]:
     """Each place's distance (m) from ``line``, negative on its right, and whether it lies abreast of it.
 
@@ -60,11 +66,18 @@ def offsets_from(line: Array, places: Array, step: float) -> tuple[Array, Mask]:
     """
     xy = densify(line, step / 3)
     ahead = np.vstack([xy[2:], xy[[-1, -1]]]) - np.vstack([xy[[0, 0]], xy[:-2]])
+    distance, side, abreast = beside_path(xy, ahead, places)
+    return np.where(side < 0, -distance, distance), abreast
+
+
+def beside_path(xy: Array, ahead: Array, places: Array) -> tuple[Array, Array, Mask]:
+    """Each place's distance (m) from the points ``xy``, its side (+ left of ``ahead``), and whether it lies abreast."""
     distance, nearest = cKDTree(xy).query(places)
     offset, heading = places - xy[nearest], ahead[nearest]
-    turn = heading[:, 0] * offset[:, 1] - heading[:, 1] * offset[:, 0]
-    return np.where(turn < 0, -distance, distance), (nearest > 0) & (nearest < len(xy) - 1)
+    side = heading[:, 0] * offset[:, 1] - heading[:, 1] * offset[:, 0]
+    return distance, side, (nearest > 0) & (nearest < len(xy) - 1)
 
 
 def _left_of(direction: Array) -> Array:
+    """``direction`` turned a right angle to the left."""
     return np.array([-direction[1], direction[0]])

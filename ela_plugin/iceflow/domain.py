@@ -24,6 +24,8 @@ _RAMPART = 0.3
 _FRONT = 0.03
 #: The breadth, in cells, of the band beyond a moraine in which ice ends.
 _BAND = 2.5
+#: A cell is expected to be the glacier's if this share of it lies in the first guess.
+_EXPECTED = 0.3
 _CROSS = ndimage.generate_binary_structure(2, 1)
 
 
@@ -76,6 +78,7 @@ class Domain:
 
     @cached_property
     def centres(self) -> Array:
+        """``[x, y]`` of the mesh's cells."""
         return self.grid.centres()[:, self.mesh.inside]
 
     @cached_property
@@ -121,11 +124,11 @@ def open_domain(
     limit, known = limit_on(grid, terminus), ~np.isnan(grid.values)
     if not (limit.front & known).any():
         raise InputError("The DEM has no data at the moraine's toe. Use one that reaches past the moraine.")
-    expected = np.nan_to_num(coarsened(core.with_values(core.values * 1.0), grid)) > 0.3
+    expected = np.nan_to_num(coarsened(core.with_values(core.values * 1.0), grid)) > _EXPECTED
     near = ndimage.distance_transform_edt(~(expected | limit.moraine)) * cell <= rim
     walls = grid.mask(bare) & ~limit.front if bare is not None else np.zeros(grid.shape, bool)
     inside = near & known & ~walls
-    edge = ~ndimage.binary_erosion(near) | _falling_off(grid.values)
+    edge = ~ndimage.binary_erosion(near) | _open_edge(grid.values)
     ground = grid.values + limit.rampart
     if around is not None:
         ground = np.where(edge & ~limit.cells, grid.values + around.depth_on(grid).clip(0), ground)
@@ -135,14 +138,17 @@ def open_domain(
 
 
 def _grid_through(toe: Array, xy: Array, cell: float, rim: float) -> Grid:
-    """The toe is the centre of a cell, so the glacier's length does not change in steps of a cell."""
+    """An empty grid over the points ``xy`` and a ``rim`` (m) round them.
+
+    The toe is the centre of a cell, so the glacier's length does not change in steps of a cell.
+    """
     west, south = np.floor((xy.min(axis=1) - rim - toe) / cell) - 1
     east, north = np.ceil((xy.max(axis=1) + rim - toe) / cell) + 1
     shape = int(north - south + 1), int(east - west + 1)
     return Grid(np.empty(shape), toe[0] + (west - 0.5) * cell, toe[1] + (north + 0.5) * cell, cell)
 
 
-def _falling_off(bed: Array) -> Mask:
+def _open_edge(bed: Array) -> Mask:
     """The cells at the DEM's edge that the ground falls towards. Where it rises to the edge, that is a divide."""
     known = ~np.isnan(bed)
     interior = ndimage.binary_erosion(known, border_value=1)

@@ -16,7 +16,8 @@ from .options import GrowthOptions
 from .valley import TrialGlacier
 
 #: No glacier has a mean driving stress (kPa) above this. The stripped and mapped ones reach 200.
-_MOST_STRESS = 400.0
+#: One that was given a stress may exceed that by this factor.
+_MOST_STRESS, _OVER_GIVEN = 400.0, 1.2
 #: A glacier has at least this share of its area above the ELA, and at most this. Measured ones have 0.4 to 0.8.
 _ACCUMULATION_AREA = (0.05, 0.97)
 #: The ground under it rises by at least this share of the ELA's height above the toe.
@@ -41,18 +42,15 @@ def check_growth(
             "The ice flow did not converge, so the glacier may not be in balance. Try another "
             f"{GrowthOptions.called('flow_cells')}, or give an outline."
         )
-    if given_tau is not None and abs(trial.tau / given_tau - 1) > _STRESS_MET:
-        monitor.warn(
-            f"No ice that flows to this moraine has the given shear stress of {given_tau:g} kPa; the nearest has "
-            f"{trial.tau:.0f} kPa. Check 'Basal shear stress (kPa)' (TAU), or leave it empty."
-        )
+    if given_tau is not None:
+        check_stress_met(trial.tau, given_tau, monitor)
     ground, glacier, name = trial.valley.ground, trial.footprint, basin.reader.dem.name
     thick = glacier.thickness > max(_ACROSS * typical_thickness(glacier.thickness), _THICK)
     by_moraine = np.hypot(*(ground.centres().T - basin.terminus.toe).T) < basin.terminus.span
     unknown = ndimage.maximum_filter(thick & ~by_moraine, 7) & np.isnan(ground.values)
     if unknown.any():
         monitor.warn(
-            f"The ice reaches the edge of the {name} or a gap in it, {where(unknown, ground, basin)}, "
+            f"The ice reaches the edge of the {name} or a gap in it, {place_of(unknown, ground, basin)}, "
             f"and may be cut short. Use a {name} that covers the valley up to its divides."
         )
     _check_thin_ice(trial, monitor)
@@ -66,9 +64,19 @@ def check_growth(
         )
 
 
+def check_stress_met(tau: float, given_tau: float, monitor: Monitor) -> None:
+    """Warn if the ice's mean driving stress ``tau`` (kPa) is not the one that was given."""
+    if abs(tau / given_tau - 1) > _STRESS_MET:
+        monitor.warn(
+            f"No flowing ice here has the given shear stress of {given_tau:g} kPa; the nearest has {tau:.0f} kPa. "
+            "Check 'Basal shear stress (kPa)' (TAU), or leave it empty."
+        )
+
+
 def _require_possible(trial: TrialGlacier, given_tau: float | None) -> None:
+    """Refuse a glacier whose stress, relief or accumulation area no real one has."""
     curve, remedy = trial.footprint.hypsometry, "Check that the moraine lies across a valley floor, or give an outline."
-    if trial.tau > max(_MOST_STRESS, 1.2 * (given_tau or 0)):
+    if trial.tau > max(_MOST_STRESS, _OVER_GIVEN * (given_tau or 0)):
         raise InputError(
             f"To reach this moraine the ice would need a shear stress of {trial.tau:.0f} kPa, which no glacier has. "
             + remedy
@@ -88,8 +96,11 @@ def _require_possible(trial: TrialGlacier, given_tau: float | None) -> None:
 
 
 def _check_thin_ice(trial: TrialGlacier, monitor: Monitor) -> None:
-    """Whether a slope held thin ice or none is what the flow knows least well."""
-    whole, thick, options = trial.footprint.hypsometry, trial.mapped(_THIN).footprint.hypsometry, trial.options
+    """Warn if thin ice on the slopes lifts the ELA much.
+
+    Whether a slope held thin ice or none is what the flow knows least well.
+    """
+    whole, thick, options = trial.footprint.hypsometry, trial.with_margin(_THIN).footprint.hypsometry, trial.options
     if whole.mean - thick.mean > _LIFT:
         monitor.warn(
             f"{1 - thick.area / whole.area:.0%} of the glacier is thin ice on the slopes above it. If those were bare, "
@@ -99,7 +110,7 @@ def _check_thin_ice(trial: TrialGlacier, monitor: Monitor) -> None:
         )
 
 
-def where(cells: Mask, grid: Grid, basin: Basin) -> str:
+def place_of(cells: Mask, grid: Grid, basin: Basin) -> str:
     """The place of the largest patch of ``cells``, as "3.2 km north-west of the toe"."""
     patches = ndimage.label(cells, np.ones((3, 3)))[0]
     largest = patches == np.argmax(np.bincount(patches[cells]))

@@ -11,7 +11,7 @@ from ..geo.geometry import chainage
 from ..messages.monitor import Monitor
 from ..messages.wording import bearing
 from .basin import Basin
-from .doubts import where
+from .doubts import place_of
 from .search import covers
 from .valley import TrialGlacier
 
@@ -35,10 +35,10 @@ def down_the_trunk(first: TrialGlacier, basin: Basin, monitor: Monitor) -> Trial
     route = stream[(along > 2 * grid.cell) & (along < _LOWER_TRUNK * along[-1])]
     valley, trunk = replace(first.valley, route=route), f"{bearing(*stream[-1] - stream[0])} of the toe"
     if covers(first.reach, route):
-        return first.mapped(valley=valley)
+        return first.with_margin(valley=valley)
     fall = (_FOR_A_CENTERLINE if basin.lines else FOR_THE_MAIN_VALLEY) * first.ablation_height
     second = valley.grow(first.options, near=first, lowest=first.reach.ela - fall, rise=-fall / 4)
-    side = where(first.own, grid, basin)
+    side = place_of(first.own, grid, basin)
     if not second.reach.arrived and basin.lines:
         monitor.warn(
             f"No ELA brings the ice down the whole centerline, so the glacier was fed from {side}. Check that the "
@@ -74,7 +74,7 @@ def name_rival(trial: TrialGlacier, final: TrialGlacier, basin: Basin, monitor: 
     sizes = np.bincount(ndimage.label(apart)[0][apart], minlength=1)
     if sizes.max() > _RIVAL * trial.own.sum():
         monitor.note(
-            f"The glacier lies {where(trial.own, grid, basin)}. The {sizes.max() * grid.cell**2 / 1e6:.1f} km² of ice "
-            f"{where(apart, grid, basin)} drain towards the moraine too, but do not join it; to take that valley, "
-            f"{_HOW}."
+            f"The glacier lies {place_of(trial.own, grid, basin)}. The {sizes.max() * grid.cell**2 / 1e6:.1f} km² of "
+            f"ice {place_of(apart, grid, basin)} drain towards the moraine too, but do not join it; to take that "
+            f"valley, {_HOW}."
         )

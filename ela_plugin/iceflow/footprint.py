@@ -24,12 +24,15 @@ from .solver import Ice
 #: The least thickness is given for a glacier of this typical thickness (m), and grows with this power of it.
 _USUAL_THICKNESS, _GROWTH = 100.0, 0.25
 #: Ground that stands this much (m) above its mean within this distance (m) needs e times the thickness.
-_CREST, _AROUND = 12.0, 75.0
+#: It counts up to this many times that height.
+_CREST, _AROUND, _MOST_CRESTS = 12.0, 75.0, 2.5
 #: The least thickness holds on a valley's floor, which lies this much (m) below that mean.
 _FLOOR = 5.0
 #: The margin's drop fades to 1/e where the ice exceeds the least thickness by this many times that. It was fitted
 #: to the 66 glaciers of docs/validation/moraines.md, so that a grown outline gives its own ELA back.
 _TAPER = 1.15
+#: A piece with less than this share of a glacier's thick ice counts only where it touches the rest.
+LARGE_PIECE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,30 +63,37 @@ class Sheet:
         return SmoothSurface.through(self.bed.with_values(self.level))
 
     def depth_on(self, grid: Grid) -> Array:
+        """``depth`` (m) on the cells of another grid."""
         return np.nan_to_num(self.bed.with_values(self.depth).sample(*grid.centres()))
 
 
+def mostly_covered(cover: Array) -> Mask:
+    """The cells that are at least half covered, or else the one that is covered most."""
+    return cover >= min(0.5, cover.max())
+
+
 def typical_thickness(thickness: Array) -> float:
-    """The mean weighted by volume, in which thin snow counts for little."""
+    """The mean thickness (m) weighted by volume, in which thin snow counts for little."""
     return float((thickness**2).sum() / max(thickness.sum(), 1e-9))
 
 
 def least_thickness(thickness: Array, options: FlowOptions, softness: float) -> float:
-    """Ice that is a cirque glacier's main body would be a mere apron above a large glacier.
+    """The thickness (m) from which ice counts as glacier, for a glacier whose cells have this ``thickness``.
 
-    Stiffer ice is thicker on the headwalls too, which must not turn their snow into glacier.
+    Ice that is a cirque glacier's main body would be a mere apron above a large glacier. Stiffer ice is thicker on the
+    headwalls too, which must not turn their snow into glacier.
     """
     by_size = np.power(typical_thickness(thickness) / _USUAL_THICKNESS, _GROWTH)
     return float(options.least_thickness * by_size * softness**-THINNING)
 
 
 def exposure(ground: Grid) -> Array:
-    """Multiplies the least thickness. Wind and avalanches strip crests and ribs, and fill the hollows."""
+    """Each cell's factor on the least thickness: over 1 on crests and ribs, which wind and avalanches strip."""
     raised = np.nan_to_num(ground.values - smoothed(ground.values, _AROUND / ground.cell))
-    return np.exp(np.clip(raised / _CREST, -2.5, 2.5) + _FLOOR / _CREST)
+    return np.exp(np.clip(raised / _CREST, -_MOST_CRESTS, _MOST_CRESTS) + _FLOOR / _CREST)
 
 
-def tapered(sheet: Sheet, ground: Grid, excess: Array) -> SmoothSurface:
+def tapered_surface(sheet: Sheet, ground: Grid, excess: Array) -> SmoothSurface:
     """The sheet's surface, brought down to the ground at the margin, where ``excess`` (m) passes through zero.
 
     The snow outside is no glacier, and would leave the ice a cliff as high as the least thickness.
@@ -120,25 +130,30 @@ class Footprint:
 
     @cached_property
     def thickness(self) -> Array:
+        """The thickness (m) on each cell of ``ground``; 0 off the glacier."""
         thickness, cells = np.zeros(self.ground.shape), self.cells
         thickness[cells] = self.surface.sample(*self.ground.centres()[:, cells]) - self.ground.values[cells]
         return thickness.clip(0)
 
     @cached_property
     def hypsometry(self) -> Hypsometry:
+        """The area of the glacier's surface by elevation."""
         return Hypsometry.of_cells(self.ground.values + self.thickness, self.cells * self.ground.cell**2)
 
     @property
     def volume(self) -> float:
+        """The ice's volume (m³)."""
         return float(self.thickness.sum()) * self.ground.cell**2
 
     @cached_property
     def outline(self) -> BaseGeometry:
+        """The margin as a polygon, with its larger nunataks."""
         return _outline_around(self.cells, self.ground.with_values(self.excess))
 
 
 def _outline_around(cells: Mask, excess: Grid) -> BaseGeometry:
     """The margin of ``cells``, where ``excess`` passes through zero."""
+    # The excess is cut off at a few metres, or thick ice would push the smoothed margin outwards.
     (rows, columns), limit = ndimage.find_objects(ndimage.maximum_filter(cells, 5).astype(int))[0], 5.0
     values = np.where(cells, excess.values.clip(0.01, limit), np.where(excess.values > 0, -limit, excess.values))
     corner = excess.west + columns.start * excess.cell, excess.north - rows.start * excess.cell

@@ -15,7 +15,7 @@ from ..geo.grid import Grid, cell_for
 from ..geo.smooth import coarsened
 from ..messages.errors import InputError, established
 from ..messages.monitor import Monitor
-from .footprint import Footprint, Sheet, driving_stress, exposure, least_thickness
+from .footprint import LARGE_PIECE, Footprint, Sheet, driving_stress, exposure, least_thickness
 from .options import GlaciationOptions
 from .physics import balance_at, flow_law, sunniness
 from .solver import Mesh, steady_ice
@@ -34,8 +34,8 @@ _HELD_BACK = 0.04
 _REGROWN, _MOST_REGROWN = 0.1, 60.0
 #: Ice much thicker than this (m) keeps its surface on finer cells, and thinner ice its thickness.
 _DROWNS_RELIEF = 50.0
-_FEWEST_ACROSS = 12
-_LEAST_CELLS = 4
+#: The fewest cells across the extent, and in a glacier.
+_FEWEST_ACROSS, _LEAST_CELLS = 12, 4
 #: A fragment has less than this share of its neighbour's area, and shares this much of its margin with it.
 _FRAGMENT, _ATTACHED = 0.1, 0.1
 
@@ -106,7 +106,7 @@ def _thickness_on(bed: Grid, coarse: Sheet) -> Array:
 
 
 def glaciers_of(sheet: Sheet, bed: Grid, options: GlaciationOptions, monitor: Monitor) -> list[FedGlacier]:
-    """Largest first. A glacier is a tongue, with all the ice that flows to it."""
+    """The sheet's glaciers, largest first. Each is a tongue, with all the ice that flows to it."""
     basins, glaciers = _basins(sheet, options, monitor), []
     by_edge = ndimage.maximum_filter(sheet.ice.mesh.drains, 3) & (sheet.depth > options.least_thickness)
     slope = np.hypot(*np.gradient(sheet.level, sheet.bed.cell))
@@ -124,6 +124,7 @@ def glaciers_of(sheet: Sheet, bed: Grid, options: GlaciationOptions, monitor: Mo
 
 
 def _basins(sheet: Sheet, options: GlaciationOptions, monitor: Monitor) -> Labels:
+    """Each cell's glacier, numbered from 1: the tongue that its ice flows to."""
     mesh, ice = sheet.ice.mesh, sheet.depth > 0
     melting = ice & (mesh.spread(sheet.ice.balance) < 0)
     # Thin ice joins all tongues along the equilibrium line, so only the thick marks one.
@@ -140,7 +141,10 @@ def _basins(sheet: Sheet, options: GlaciationOptions, monitor: Monitor) -> Label
 
 
 def _without_fragments(basins: Labels, thick: Mask) -> Labels:
-    """A small lobe on a glacier's flank is part of that glacier, though its ice never reaches the tongue."""
+    """``basins`` with each fragment merged into its large neighbour.
+
+    A small lobe on a glacier's flank is part of that glacier, though its ice never reaches the tongue.
+    """
     own, count = np.where(thick, basins, 0), int(basins.max()) + 1
     here, there = (np.concatenate([own[each].ravel(), own.T[each].ravel()]) for each in (np.s_[1:], np.s_[:-1]))
     borders = sparse.csr_matrix((here != there, (here, there)), (count, count), dtype=float)
@@ -157,7 +161,10 @@ def _without_fragments(basins: Labels, thick: Mask) -> Labels:
 def _footprint(
     sheet: Sheet, iced: Grid, own: Mask, where: tuple[slice, ...], bed: Grid, options: GlaciationOptions
 ) -> Footprint:
-    """``own`` marks the glacier in the window ``where`` of the sheet, and ``iced`` is 1 on all the ice."""
+    """One glacier of the sheet as it would be mapped.
+
+    ``own`` marks the glacier in the window ``where`` of the sheet, and ``iced`` is 1 on all the ice.
+    """
     (rows, columns), flow = where, sheet.bed
     (west, east), (north, south) = flow.from_pixels(
         np.array([columns.start, columns.stop]), np.array([rows.start, rows.stop])
@@ -174,4 +181,4 @@ def _footprint(
     cells = (excess > 0) & (share > ice / 2) & ~np.isnan(ground.values)
     pieces = ndimage.label(cells)[0]
     sizes = np.bincount(pieces[cells], minlength=1)
-    return Footprint(ground, (sizes > 0.02 * sizes.sum())[pieces], excess, sheet.surface)
+    return Footprint(ground, (sizes > LARGE_PIECE * sizes.sum())[pieces], excess, sheet.surface)

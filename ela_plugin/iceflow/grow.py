@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -21,7 +22,7 @@ from .doubts import check_growth
 from .feeders import name_rival
 from .footprint import Footprint
 from .levels import first_glacier, refined
-from .margins import beyond, heights_above, lateral_moraines, margin_points
+from .margins import heights_above, lateral_moraines, margin_points, outside_margins
 from .options import GrowthOptions
 from .physics import THINNING
 from .softness import fit_softness_to_points, fit_softness_to_stress, narrowed_stress_sd
@@ -29,11 +30,12 @@ from .valley import TrialGlacier
 
 #: The errors that real glaciers show beyond the ensemble (docs/methods/iceflow.md): of the ELA, in metres and as a
 #: share of the elevation range, and of the logarithms of area and volume.
-MISSING_ELA, MISSING_RANGE, MISSING_AREA, MISSING_VOLUME = 25.0, 0.012, 0.17, 0.2
+MISSING_ELA, MISSING_RANGE, _MISSING_AREA, _MISSING_VOLUME = 25.0, 0.012, 0.17, 0.2
 #: One deviation of the settings that the ensemble varies, as factors.
-_SUN, _RATIO, _LEAST = 1.5, 1.5, 1.6
+_SUN_FACTOR, _RATIO_FACTOR, _LEAST_FACTOR = 1.5, 1.5, 1.6
 _VARIED = ("Sun on the slopes", "Shape of the balance", "Least thickness of a glacier")
-FITTED = ("trimlines", "moraines")
+#: The values of ``tau_from`` at which evidence has set the softness.
+_FROM_EVIDENCE = ("trimlines", "moraines")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,18 @@ class Ensemble:
         return float(np.linalg.norm(self.deviations(measure)))
 
     @property
+    def log_area_sd(self) -> float:
+        """The deviation of the logarithm of the area, with what the ensemble misses."""
+        return math.hypot(self.spread(lambda each: math.log(each.hypsometry.area)), _MISSING_AREA)
+
+    @property
+    def log_volume_sd(self) -> float:
+        """The deviation of the logarithm of the volume, with what the ensemble misses."""
+        return math.hypot(self.spread(lambda each: math.log(max(each.volume, 1))), _MISSING_VOLUME)
+
+    @property
     def log_tau_sd(self) -> float:
+        """The deviation of the logarithm of the mean driving stress."""
         return abs(float(np.log(self.thicker.tau / self.thinner.tau))) / 2
 
 
@@ -98,6 +111,7 @@ class GrownGlacier:
 
     @property
     def misfits(self) -> Array:
+        """How far (m) the ice stands above each point of the evidence."""
         return heights_above(self.points, self.footprint) if self.points.size else np.empty(0)
 
     def error_terms(self, ela: Callable[[Footprint], float]) -> tuple[ErrorTerm, ...]:
@@ -105,10 +119,14 @@ class GrownGlacier:
         by_stress, *by_setting = self.ensemble.deviations(ela).tolist()
         curve = self.footprint.hypsometry
         return (
-            ErrorTerm("Softness of the ice", by_stress, shared=self.tau_from not in FITTED),
+            ErrorTerm("Softness of the ice", by_stress, shared=self.tau_from not in _FROM_EVIDENCE),
             *(ErrorTerm(name, metres, shared=True) for name, metres in zip(_VARIED, by_setting)),
             ErrorTerm("Modelled extent", float(np.hypot(MISSING_ELA, MISSING_RANGE * (curve.z_max - curve.z_min)))),
         )
+
+    def aabr_errors(self, ratio: float) -> tuple[ErrorTerm, ...]:
+        """The errors that the ice flow gives the ELA of a balance ``ratio``, such as ``ela_cal``."""
+        return self.error_terms(lambda each: float(each.hypsometry.aabr(ratio)))
 
     def ela_sd(self, ela: Callable[[Footprint], float] = lambda glacier: glacier.hypsometry.mean) -> float:
         """The error (m) that the ice flow gives an ELA, by default the mean elevation."""
@@ -151,28 +169,29 @@ def grow_glacier(
 ) -> GrownGlacier:
     """The steady glacier that just reaches the terminal moraine, and meets the ``evidence``."""
     basin = start.basin
-    margins, source = _margins(start, evidence, monitor)
+    margins, source = _own_margins(start, evidence, monitor)
     has_trimlines = source == "trimlines"
     points = _constraining_thickness(margin_points(margins, basin.bed), start, evidence.reach)
     source = "given" if evidence.tau is not None else source if points.size else "default"
-    coarse = _fitted(start.first, points, evidence)
+    coarse = _with_fitted_softness(start.first, points, evidence)
     monitor.check(0.3)
     best = refined(basin, coarse, monitor)
     finer = best.valley.ground.sample(*points[:2])
     points = np.vstack([points[:2], np.where(np.isnan(finer), points[2], finer)])
-    best = within_margins(_fitted(best, points, evidence), basin, margins, monitor)
+    best = within_margins(_with_fitted_softness(best, points, evidence), basin, margins, monitor)
     check_growth(basin, best, evidence.tau, monitor)
     name_rival(coarse, best, basin, monitor)
     monitor.check(0.5)
     log_sd = evidence.log_tau_sd
-    if source in FITTED:
+    if source in _FROM_EVIDENCE:
         leverage = best.footprint.thickness.max() / 2
         log_sd = narrowed_stress_sd(log_sd, heights_above(points, best.footprint), leverage, evidence.height_sd)
     ensemble = ensemble_of(within_margins(coarse, basin, margins, monitor), options, log_sd)
     return GrownGlacier(basin, best, ensemble, source, points, tuple(margins), has_trimlines)
 
 
-def _fitted(trial: TrialGlacier, points: Array, evidence: HeightEvidence) -> TrialGlacier:
+def _with_fitted_softness(trial: TrialGlacier, points: Array, evidence: HeightEvidence) -> TrialGlacier:
+    """``trial`` grown again to meet the given stress, or else the heights of ``points``."""
     if evidence.tau is not None:
         return fit_softness_to_stress(trial, evidence.tau)
     return fit_softness_to_points(trial, points, evidence.tau_limits) if points.size else trial
@@ -190,12 +209,12 @@ def within_margins(
         valley = replace(valley, covered=in_valley & (today > THINNEST_ICE))
     if margins:
         valley = replace(
-            valley, bare=valley.bare | beyond(margins, valley.ground.with_values(trial.footprint.thickness))
+            valley, bare=valley.bare | outside_margins(margins, valley.ground.with_values(trial.footprint.thickness))
         )
-    return trial if valley is trial.valley else trial.mapped(valley=valley)
+    return trial if valley is trial.valley else trial.with_margin(valley=valley)
 
 
-def _margins(start: FirstGrowth, evidence: HeightEvidence, monitor: Monitor) -> tuple[list[BaseGeometry], str]:
+def _own_margins(start: FirstGrowth, evidence: HeightEvidence, monitor: Monitor) -> tuple[list[BaseGeometry], str]:
     """The trimlines and lateral moraines that are this glacier's, and which of the two lead."""
     bed = start.basin.bed
 
@@ -222,12 +241,15 @@ def _constraining_thickness(points: Array, start: FirstGrowth, reach: float) -> 
 
 
 def ensemble_of(likeliest: TrialGlacier, options: GrowthOptions, log_tau_sd: float) -> Ensemble:
-    """One setting at a time. The balance gradient is not among them, since it acts just as the softness does."""
+    """The glacier grown again with one setting at a time changed by one deviation.
+
+    The balance gradient is not among them, since it acts just as the softness does.
+    """
     softness = likeliest.reach.softness
-    thinner, thicker = (likeliest.again(softness * np.exp(way * log_tau_sd / THINNING)) for way in (1, -1))
+    thinner, thicker = (likeliest.regrown(softness * np.exp(way * log_tau_sd / THINNING)) for way in (1, -1))
     others = (
-        likeliest.again(softness, replace(options, sun_effect=options.sun_effect / _SUN)),
-        likeliest.again(softness, replace(options, gradient_ratio=min(options.gradient_ratio * _RATIO, 10))),
-        likeliest.mapped(_LEAST),
+        likeliest.regrown(softness, replace(options, sun_effect=options.sun_effect / _SUN_FACTOR)),
+        likeliest.regrown(softness, replace(options, gradient_ratio=min(options.gradient_ratio * _RATIO_FACTOR, 10))),
+        likeliest.with_margin(_LEAST_FACTOR),
     )
     return Ensemble(likeliest, thinner, thicker, others)

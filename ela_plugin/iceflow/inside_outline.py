@@ -25,7 +25,7 @@ from ..geo.grid import Grid
 from ..geo.smooth import coarsened
 from ..messages.monitor import Monitor
 from .flow_tubes import FlowTubes
-from .footprint import Sheet
+from .footprint import Sheet, mostly_covered
 from .options import FlowOptions
 from .physics import THINNING, balance_at, flow_law, sunniness
 from .solver import FlowLaw, Mesh, steady_ice
@@ -48,6 +48,7 @@ _LEAST_SNOWFALL = 0.03
 _FIRST_SNOWFALL = 0.3
 #: A hole with less than this share of the area drains no ice: it may be a sliver, or a peak that the cells miss.
 _SMALL_HOLE = 5e-4
+#: The solver's tolerance for the last ice on each size of cell, and for all before it.
 _TOLERANCE, _ROUGH_TOLERANCE = 5e-3, 0.03
 
 
@@ -65,6 +66,7 @@ class FilledOutline:
 
     @property
     def cells(self) -> Mask:
+        """The grid's cells that hold ice."""
         mesh = self.sheet.ice.mesh
         return mesh.inside & ~mesh.drains
 
@@ -88,13 +90,14 @@ class OutlineFlow:
         halvings = np.ceil(np.log2(self.outline.area / _COARSEST_CELLS / self.cell**2) / 2)
         grid, mesh = self._mesh(self.cell * 2 ** max(halvings, 0))
         guess = self._steady(mesh, flow_law(self.options, self.weight).softened(softness), _FIRST_SNOWFALL, None)
-        return self._settled(grid, mesh, softness, guess, guess / 2, _FIRST_ROUNDS)
+        return self._after_rounds(grid, mesh, softness, guess, guess / 2, _FIRST_ROUNDS)
 
     def is_final(self, ice: FilledOutline) -> bool:
+        """Whether ``ice`` lies on the finest cells."""
         return ice.sheet.bed.cell < 1.5 * self.cell
 
     def refined(self, ice: FilledOutline) -> FilledOutline:
-        """On cells half as wide."""
+        """``ice`` solved again on cells half as wide."""
         coarse, old = ice.sheet.bed, ice.sheet.ice
         grid, mesh = self._mesh(coarse.cell / 2)
 
@@ -107,16 +110,16 @@ class OutlineFlow:
             for each in (old.thickness, ice.least)
         )
         if self.outline.area / mesh.cell**2 <= _MOST_TUBE_CELLS:
-            return self._settled(grid, mesh, ice.softness, thickness, least, _ROUNDS)
+            return self._after_rounds(grid, mesh, ice.softness, thickness, least, _ROUNDS)
         gain = carried(np.where(old.mesh.is_drain, np.nan, old.balance))
-        return self._solved(grid, mesh, ice.softness, thickness, least, ice.ela, gain)
+        return self._final_ice(grid, mesh, ice.softness, thickness, least, ice.ela, gain)
 
     def softened(self, ice: FilledOutline, softness: float) -> FilledOutline:
-        """With another softness, on the same cells and under the same balance, so that only the softness acts."""
+        """``ice`` with another softness, on the same cells and balance, so that only the softness acts."""
         old = ice.sheet.ice
         thinned = (softness / ice.softness) ** -THINNING
         start, least = old.thickness * thinned, ice.least * thinned
-        return self._solved(ice.sheet.bed, old.mesh, softness, start, least, ice.ela, old.balance)
+        return self._final_ice(ice.sheet.bed, old.mesh, softness, start, least, ice.ela, old.balance)
 
     @cached_property
     def _flowing(self) -> BaseGeometry:
@@ -130,9 +133,9 @@ class OutlineFlow:
         )
 
     def _mesh(self, cell: float) -> tuple[Grid, Mesh]:
+        """The bed on cells of ``cell`` metres, and their mesh: the outline, with a ring of drains round it."""
         grid = Grid.covering(padded(self.outline.bounds, 3 * cell), cell)
-        ground, cover = fill_nearest(coarsened(self.bed, grid)), grid.coverage(self._flowing)
-        ice = cover >= min(0.5, cover.max())
+        ground, ice = fill_nearest(coarsened(self.bed, grid)), mostly_covered(grid.coverage(self._flowing))
         # Ice that ends in the sea stands above it.
         grid = grid.with_values(np.where(ice, ground, np.maximum(ground, 0)))
         return grid, Mesh(grid.values, ndimage.maximum_filter(ice, 3), ~ice, cell)
@@ -142,30 +145,32 @@ class OutlineFlow:
         balance = np.broadcast_to(gain, mesh.bed.shape)
         return steady_ice(mesh, law, lambda _: balance, start, _ROUGH_TOLERANCE, self.monitor).thickness
 
-    def _settled(
+    def _after_rounds(
         self, grid: Grid, mesh: Mesh, softness: float, thickness: Array, least: Array, rounds: int
     ) -> FilledOutline:
+        """The ice after ``rounds`` in which the balance and the flow are each fitted to the other."""
         steady = thickness
         for number in range(rounds - 1):
             law = self._law(mesh, thickness, softness)
             if number % _ROUNDS == 0:
                 least = self._steady(mesh, law, _LEAST_SNOWFALL, least)
-            steady = self._steady(mesh, law, self._balanced(mesh, mesh.bed + thickness)[1], steady)
+            steady = self._steady(mesh, law, self._tube_balance(mesh, mesh.bed + thickness)[1], steady)
             thickness = thickness + _RELAXATION * (np.maximum(steady, least) - thickness)
-        ela, gain = self._balanced(mesh, mesh.bed + thickness)
+        ela, gain = self._tube_balance(mesh, mesh.bed + thickness)
         field = grid.with_values(fill_nearest(mesh.spread(np.where(mesh.is_drain, np.nan, ela), np.nan)))
-        return self._solved(grid, mesh, softness, steady, least, field, gain)
+        return self._final_ice(grid, mesh, softness, steady, least, field, gain)
 
-    def _solved(
+    def _final_ice(
         self, grid: Grid, mesh: Mesh, softness: float, start: Array, least: Array, ela: Grid, gain: Array
     ) -> FilledOutline:
+        """The steady ice under the balance ``gain`` (m a year), nowhere thinner than under the least snowfall."""
         law = self._law(mesh, start, softness)
         least = self._steady(mesh, law, _LEAST_SNOWFALL, least)
         ice = steady_ice(mesh, law, lambda _: gain, start, _TOLERANCE, self.monitor)
         sheet = Sheet(grid, replace(ice, thickness=np.maximum(ice.thickness, least)))
         return FilledOutline(sheet, ela, softness, least)
 
-    def _balanced(self, mesh: Mesh, surface: Array) -> tuple[Array, Array]:
+    def _tube_balance(self, mesh: Mesh, surface: Array) -> tuple[Array, Array]:
         """Each cell's ELA (m) and balance (m a year), such that the flow tubes about melt what they gather."""
         top = Mesh(mesh.spread(surface, np.nan), mesh.inside, mesh.drains, mesh.cell)
         sun, is_ice = sunniness(top, self.latitude), ~mesh.is_drain

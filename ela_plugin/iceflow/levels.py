@@ -26,6 +26,12 @@ _MOST_ROUNDS = 6
 #: The ground is laid out anew if this share of what feeds the glacier lies outside it, or if the glacier is so much
 #: smaller than expected that its cells should be this much smaller.
 _LEFT_OUT, _TOO_COARSE = 0.02, 0.6
+#: From one round to the next, the expected area shrinks to no less than this share.
+_MOST_SHRINKING = 0.05
+#: The last cells are at least this share as wide as the first.
+_FINEST = 0.25
+#: The bed is read again for them if that makes its cells this many times finer.
+_WORTH_READING = 1.3
 
 
 def first_glacier(
@@ -51,7 +57,7 @@ def first_glacier(
             )
         trial = down_the_trunk(trial, basin, remarks)
         basin, feeding = _ground_feeding(trial, basin, monitor)
-        core, area = feeding | basin.likely, max(float(trial.own.sum()) * cell**2, 0.05 * area)
+        core, area = feeding | basin.likely, max(float(trial.own.sum()) * cell**2, _MOST_SHRINKING * area)
         roomy = ndimage.binary_erosion(
             domain.mesh.inside | np.isnan(domain.grid.values) | domain.walls, iterations=max(int(rim / cell / 2), 2)
         )
@@ -66,14 +72,14 @@ def first_glacier(
 def refined(basin: Basin, coarse: TrialGlacier, monitor: Monitor) -> TrialGlacier:
     """The same glacier on fine cells, between its neighbours' coarse ice."""
     grid, reader, rough = coarse.sheet.bed, basin.reader, coarse.valley
-    cell = max(float(np.sqrt(coarse.own.sum() / coarse.options.flow_cells)), 1 / 4) * grid.cell
+    cell = max(float(np.sqrt(coarse.own.sum() / coarse.options.flow_cells)), _FINEST) * grid.cell
     # Ice in the valley that all but joins the glacier must have its say, and the tongue room to spread.
     in_valley = basin.inside_on(grid) & coarse.reach.ice.mesh.inside
     near, iced = ndimage.binary_dilation(coarse.own, iterations=3), coarse.sheet.depth > 0
     patches = ndimage.label(iced & in_valley & ~coarse.own)[0]
     core = coarse.own | np.isin(patches, patches[near & (patches > 0)]) | near & in_valley & ~iced
     bed, xy = basin.bed, grid.centres()[:, core]
-    if bed.cell > 1.3 * max(cell / FINER, reader.dem.whole(reader.frame).cell):
+    if bed.cell > _WORTH_READING * max(cell / FINER, reader.dem.whole(reader.frame).cell):
         bed = reader.read(padded((*xy.min(axis=1), *xy.max(axis=1)), 5 * grid.cell), cell / FINER, monitor)
     cell = max(cell, bed.cell)
     place = bed, grid.with_values(core * 1.0), basin.terminus, cell, max(1.5 * grid.cell, 3 * cell), reader.frame.lat

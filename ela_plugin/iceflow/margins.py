@@ -11,19 +11,24 @@ from shapely.geometry import LineString
 from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import Array, Mask
-from ..geo.geometry import coordinates, densify, parts, points_of, vertices
+from ..geo.geometry import coordinates, densify, parts, points_of
 from ..geo.grid import Grid
-from .crest import span_of
+from .crest import beside_path, is_straight
 from .footprint import Footprint, typical_thickness
 
-#: A lateral moraine of this stage lies nearer to the ice surface than this share of the ice's depth beside it.
-_SAME_STAGE = 0.45
+#: A lateral moraine of this stage lies nearer to the ice surface than this share of the ice's depth beside it,
+#: and hardly anywhere farther below it than this share.
+_SAME_STAGE, _DEEPEST = 0.45, 0.675
 #: Lines that reach within this share of that depth of each other are of one stage.
 _ONE_CREST = 0.2
 #: Ice is thick from this share of the glacier's typical thickness.
 _THICK = 0.35
 #: A moraine that encloses this share of its span squared is an arc: the end of another glacier.
 _BENT = 0.15
+#: A line is a margin if the ice on its outer side is under this share as thick as on its inner.
+_THINNER_OUTSIDE = 0.6
+#: The ice beside a moraine is that within this share of the root of the glacier's area.
+_BESIDE = 0.25
 _MOST_POINTS = 1000
 
 
@@ -31,24 +36,21 @@ def sides_of(line: LineString, grid: Grid) -> tuple[Mask, Mask]:
     """The cells to the left and right of ``line``: abreast of it, and no farther away than it is long."""
     xy = densify(coordinates(line), min(grid.cell / 2, line.length / 4))
     near = grid.mask(line.envelope.buffer(line.length, 1))
-    places = grid.centres()[:, near].T
-    distance, nearest = cKDTree(xy).query(places)
-    heading, offset = np.gradient(xy, axis=0)[nearest], places - xy[nearest]
-    turn = heading[:, 0] * offset[:, 1] - heading[:, 1] * offset[:, 0]
-    abreast = (nearest > 0) & (nearest < len(xy) - 1) & (distance < line.length)
+    distance, side, abreast = beside_path(xy, np.gradient(xy, axis=0), grid.centres()[:, near].T)
+    abreast &= distance < line.length
     left, right = np.zeros((2, *grid.shape), bool)
-    left[near], right[near] = abreast & (turn > 0), abreast & (turn < 0)
+    left[near], right[near] = abreast & (side > 0), abreast & (side < 0)
     return left, right
 
 
-def beyond(lines: Sequence[BaseGeometry], ice: Grid) -> Mask:
+def outside_margins(lines: Sequence[BaseGeometry], ice: Grid) -> Mask:
     """The cells on each line's side that holds less ``ice``. Where both hold much, the line is no margin."""
     outside = np.zeros(ice.shape, bool)
     for line in (part for each in lines for part in parts(each, "LineString") if part.length > ice.cell):
         outer, inner = sorted(sides_of(line, ice), key=lambda side: ice.values[side].max(initial=0))
         # The far side reaches on to other valleys, whose thick ice the line says nothing of.
         outer &= ndimage.distance_transform_edt(~ice.mask(line)) * ice.cell < _breadth(line, inner, ice)
-        if ice.values[outer].max(initial=0) < 0.6 * ice.values[inner].max(initial=0):
+        if ice.values[outer].max(initial=0) < _THINNER_OUTSIDE * ice.values[inner].max(initial=0):
             outside |= outer
     return outside
 
@@ -82,9 +84,9 @@ def heights_above(points: Array, glacier: Footprint) -> Array:
 def lateral_moraines(moraines: Sequence[BaseGeometry], glacier: Footprint, bed: Grid) -> list[BaseGeometry]:
     """The moraines that run beside this glacier's margin. Medial, younger and older ones lie below or above it."""
     centres, depths = glacier.ground.centres()[:, glacier.cells].T, glacier.thickness[glacier.cells]
-    tree, reach, offsets = cKDTree(centres), 0.25 * np.sqrt(len(depths)) * glacier.ground.cell, {}
+    tree, reach, offsets = cKDTree(centres), _BESIDE * np.sqrt(len(depths)) * glacier.ground.cell, {}
     for number, moraine in enumerate(moraines):
-        if moraine.convex_hull.area > _BENT * span_of(vertices(moraine)) ** 2:
+        if not is_straight(moraine, _BENT):
             continue
         points = margin_points([moraine], bed)
         beside = tree.query_ball_point(points[:2].T, reach) if points.size else []
@@ -92,7 +94,7 @@ def lateral_moraines(moraines: Sequence[BaseGeometry], glacier: Footprint, bed: 
             continue
         share = heights_above(points, glacier) / np.array([max(depths[each].max(), 1.0) for each in beside])
         # An arc dips to the valley floor at its front.
-        if abs(np.median(share)) < _SAME_STAGE and np.percentile(share, 95) < 1.5 * _SAME_STAGE:
+        if abs(np.median(share)) < _SAME_STAGE and np.percentile(share, 95) < _DEEPEST:
             offsets[number] = float(np.median(share))
     nearest = min(offsets.values(), key=abs, default=0.0)
     return [moraines[number] for number, offset in offsets.items() if abs(offset - nearest) < _ONE_CREST]

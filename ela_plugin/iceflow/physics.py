@@ -20,7 +20,7 @@ _TROPICS = 30.0
 def flow_law(options: FlowOptions, weight: float = ICE_WEIGHT) -> FlowLaw:
     """The law of ice that weighs ``weight`` Pa a metre."""
     per_year = weight**3 * _YEAR
-    return FlowLaw(0.4 * options.rate_factor * 1e-24 * per_year, options.sliding * 1e-20 * per_year)
+    return FlowLaw(2 / 5 * options.rate_factor * 1e-24 * per_year, options.sliding * 1e-20 * per_year)
 
 
 def sunniness(mesh: Mesh, latitude: float) -> Array:

@@ -18,6 +18,14 @@ _PRECISION = 3.0
 #: The solver's tolerance while the search is far from its end, and near it.
 _LOOSE, _TIGHT = 0.03, 0.001
 _MOST_TRIALS = 30
+#: Without a like solution, the first ELA lies above this percentage of the glacier's ground.
+_FIRST_GUESS = 35
+#: If the ice falls short, the ELA first drops by this much (m), from a like solution or a guess; then twice as far.
+_SHORT_DROP, _LONG_DROP = 12.0, 60.0
+#: The ELA rises by this share of what it has to spare, and by at most this share of the way to one that was too high.
+OF_THE_SPARE, _OF_THE_BRACKET = 0.9, 0.55
+#: From a like solution, the search starts this much (m) higher: a little lower, so as to start with too much ice.
+USUAL_RISE = -5.0
 #: A front of more than this many cells is a lobe's, and the ice must reach this share of it.
 _LONG_FRONT, _MOST_OF_IT = 8, 0.85
 #: A share of the front that is reached beyond that is worth about this much (m) of ELA.
@@ -49,7 +57,7 @@ def reach_moraine(
     route: Array | None = None,
     lowest: float = -np.inf,
     monitor: Monitor = UNWATCHED,
-    rise: float = -5.0,
+    rise: float = USUAL_RISE,
 ) -> ReachingIce:
     """The steady ice under the highest ELA at which it reaches the front (Plummer & Phillips 2003).
 
@@ -62,18 +70,19 @@ def reach_moraine(
     way = cells_on_route(domain, route)
     lowest = max(lowest, domain.toe_z)
     if near is None:
-        ela, thickness = float(np.percentile(mesh.bed[domain.core], 35)), None
+        ela, thickness = float(np.percentile(mesh.bed[domain.core], _FIRST_GUESS)), None
     else:
         thickness = domain.thickness_from(near.domain, near.ice.thickness) * (softness / near.softness) ** -THINNING
         ela = near.ela + rise
     best: ReachingIce | None = None
-    too_high, best_spare, pace, tolerance, drop = np.inf, np.inf, 1.0, _LOOSE, 12.0 if near else 60.0
+    too_high, best_spare, pace, tolerance, drop = np.inf, np.inf, 1.0, _LOOSE, _SHORT_DROP if near else _LONG_DROP
     for _ in range(_MOST_TRIALS):
         ela = max(ela, lowest)
         ice = steady_ice(mesh, law, balance_at(ela, domain.sun, options), thickness, tolerance, monitor)
         latest, spare = ReachingIce(domain, ice, ela, softness), spare_ela(domain, ice, options, way)
         if spare > 0:
             if best is not None and ela > best.ela:
+                # The metres of ELA that one metre to spare has turned out to be worth.
                 pace = float(np.clip((ela - best.ela) / max(best_spare - spare, 1e-9), 0.3, 10))
             best, best_spare = latest, spare
         else:
@@ -86,7 +95,7 @@ def reach_moraine(
             continue
         # Falling a little short keeps the ice at the front, where its outflow tells how far there is to go.
         room = min(pace * best_spare, too_high - best.ela)
-        step = min(0.9 * pace * best_spare - _PRECISION / 3, 0.55 * (too_high - best.ela))
+        step = min(OF_THE_SPARE * pace * best_spare - _PRECISION / 3, _OF_THE_BRACKET * (too_high - best.ela))
         if room < _PRECISION:
             if tolerance == _TIGHT:
                 return best
@@ -111,18 +120,23 @@ def front_reached(domain: Domain, ice: Ice) -> float:
 
 
 def cells_on_route(domain: Domain, route: Array | None) -> Index:
+    """The mesh's cells under the points of ``route``, but for drains."""
     cells = np.empty(0, int) if route is None else domain.cells_at(route)
     cells = cells[cells >= 0]
     return cells[~domain.mesh.is_drain[cells]]
 
 
 def _is_covered(ice: Ice, cells: Index) -> bool:
+    """Whether each of ``cells`` has ice on it or beside it."""
     beside = ice.thickness[ice.mesh.neighbours.reshape(4, -1)[:, cells]].max(axis=0, initial=0)
     return bool((np.maximum(beside, ice.thickness[cells]) > 0).all())
 
 
 def spare_ela(domain: Domain, ice: Ice, options: FlowOptions, way: Index) -> float:
-    """About how far (m) the ELA could rise before the ice fell short; 0 if it does."""
+    """About how far (m) the ELA could rise before the ice fell short; 0 if it does.
+
+    It is the outflow at the front, divided by the ice that a metre of ELA takes from the glacier each year.
+    """
     if not _is_covered(ice, way):
         return 0.0
     responding = domain.core & (ice.thickness > 0) & (ice.balance < options.max_accumulation)

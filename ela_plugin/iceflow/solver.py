@@ -38,6 +38,7 @@ class FlowLaw:
     sliding: float
 
     def softened(self, factor: float) -> FlowLaw:
+        """The law of ice that flows ``factor`` times as fast."""
         return FlowLaw(factor * self.deformation, factor * self.sliding)
 
 
@@ -55,6 +56,7 @@ class Mesh:
 
     @cached_property
     def bed(self) -> Array:
+        """Each cell's ground (m)."""
         return self.ground[self.inside]
 
     @cached_property

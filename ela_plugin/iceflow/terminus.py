@@ -18,7 +18,7 @@ from ..geo.grid import Grid
 from ..geo.smooth import smoothed
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
-from .crest import ARC, bulge, crest_line, offsets_from, span_of
+from .crest import ARC, bulge, crest_line, is_straight, offsets_from, span_of
 
 #: A stream beside a moraine is its valley's if it drains this many times what the moraine itself holds back.
 _LARGER = 5.0
@@ -37,6 +37,17 @@ _AGAINST_THE_ARC = 30.0
 _WING, _WING_TURN = 2.0, 35.0
 #: A straight moraine encloses under this share of its span squared, and a slope drains under this many times that.
 _STRAIGHT, _SLOPE = 0.12, 3.0
+#: A moraine runs along the valley if it does so for this share of its span.
+_LENGTHWISE = 0.75
+#: A tongue's half width (m) below 1 km² of catchment or less. It grows with the cube root of that area.
+_HALF_WIDTH = 100.0
+#: A wing is longer by this share of the moraine's span. Its end seeks high ground, and counts as this much (m) higher
+#: for each metre that it runs straight on.
+_WING_SPAN, _STRAIGHT_ON = 0.1, 0.03
+#: The points of a moraine within about this height (m) of the lowest share in the toe.
+_TOE_HEIGHT = 2.0
+#: A moraine is carried on to the nearest stream that drains this share of the largest beside it.
+_MAIN_STREAM = 0.7
 NO_VALLEY = "No valley drains through the moraine. Draw it across the valley floor, or give an outline or centerline."
 
 
@@ -59,6 +70,7 @@ class Terminus:
 
     @cached_property
     def span(self) -> float:
+        """The moraine's extent (m)."""
         return span_of(self.line)
 
     def approach(self, least: float) -> Array:
@@ -81,6 +93,7 @@ class Terminus:
 
 
 def _left_of(line: Array, grid: Grid, reach: float, span: float) -> Mask:
+    """The cells up to ``reach`` (m) to the left of ``line``."""
     centres = grid.centres()
     low, high = line.min(axis=0) - reach, line.max(axis=0) + reach
     near = (np.abs(centres.T - (low + high) / 2) <= (high - low) / 2).all(axis=2).T
@@ -92,7 +105,7 @@ def _left_of(line: Array, grid: Grid, reach: float, span: float) -> Mask:
 
 def half_width(drained: Array | float) -> Array:
     """A generous half width (m) of the tongue in a valley that drains this much (m²)."""
-    return 100 * np.cbrt(np.maximum(drained, 1e6) / 1e6)
+    return _HALF_WIDTH * np.cbrt(np.maximum(drained, 1e6) / 1e6)
 
 
 def crest_of(moraine: BaseGeometry, trunk: LineString | None, bed: Grid, monitor: Monitor) -> Array:
@@ -122,27 +135,28 @@ def find_terminus(crest: Array, trunk: LineString | None, drainage: Drainage, be
     width = float(half_width(np.nan_to_num(drained).max()))
     heading = _heading(stream, line, 2 * width)
     ground = bed.with_values(smoothed(bed.values, 1.5))
-    wings = [_wing(line[::way], ground, _WING * width + 0.1 * span_of(line)) for way in (-1, 1)]
+    wings = [_wing(line[::way], ground, _WING * width + _WING_SPAN * span_of(line)) for way in (-1, 1)]
     return Terminus(line, np.vstack([wings[0], line, wings[1]]), _toe(line, heading, ground), heading, stream, width)
 
 
 def _heading(stream: Array, moraine: Array, least: float = 0.0) -> Array:
-    """Down the last stretch of ``stream``, as long as the moraine is broad."""
+    """A unit vector down the last stretch of ``stream``, which is as long as the moraine is broad."""
     upstream = stream[min(int(np.searchsorted(chainage(stream), max(span_of(moraine), least))), len(stream) - 1)]
     length = float(np.hypot(*(stream[0] - upstream)))
     return (stream[0] - upstream) / length if length else np.array([1.0, 0.0])
 
 
 def _toe(line: Array, heading: Array, ground: Grid) -> Array:
+    """The moraine's lowest and foremost point."""
     xy = densify(line, max(min(ground.cell / 4, 5.0), span_of(line) / 2000))
     rank = np.nan_to_num(ground.sample(*xy.T) - _AHEAD * (xy @ heading), nan=np.inf)
     # A mean of the best few, so that the toe does not jump about on a level floor.
-    weights = np.exp(-(rank - rank.min()) / 2.0)
+    weights = np.exp(-(rank - rank.min()) / _TOE_HEIGHT)
     return xy[np.argmin(np.hypot(*(xy - weights @ xy / weights.sum()).T))]
 
 
 def _wing(line: Array, ground: Grid, length: float) -> Array:
-    """Where the limit ends past the last point of ``line``: on the highest ground about straight ahead."""
+    """The point at which the limit ends past the last of ``line``: on the highest ground about straight ahead."""
     end, before = points_along(line, chainage(line)[-1] * np.array([1.0, 0.7]))
     turns = np.radians(np.linspace(-_WING_TURN, _WING_TURN, 21))[:, None]
     # Arms that point up the valley open out, or they would pinch the tongue.
@@ -150,7 +164,7 @@ def _wing(line: Array, ground: Grid, length: float) -> Array:
     angles, shares = np.arctan2(onward[1], onward[0]) + turns, np.linspace(0.3, 1, 8)
     x, y = end[0] + length * shares * np.cos(angles), end[1] + length * shares * np.sin(angles)
     # On level ground it runs straight on.
-    height = np.nan_to_num(ground.sample(x, y), nan=-1e4) + 0.03 * length * shares * np.cos(2 * turns)
+    height = np.nan_to_num(ground.sample(x, y), nan=-1e4) + _STRAIGHT_ON * length * shares * np.cos(2 * turns)
     best = np.unravel_index(np.argmax(height), height.shape)
     return np.array([x[best], y[best]])
 
@@ -182,7 +196,7 @@ def _facing(line: Array, stream: Array) -> Array:
 
 
 def _main_stream(drainage: Drainage, outlet: int, gathered: Array) -> Index:
-    """Up from ``outlet``, at each fork to the branch that has ``gathered`` more."""
+    """The cells up from ``outlet``, at each fork on the branch that has ``gathered`` more."""
     flowing = np.flatnonzero(drainage.ahead != np.arange(gathered.size))
     flowing = flowing[np.argsort(-gathered.flat[flowing], kind="stable")]
     upstream = np.arange(gathered.size)
@@ -227,7 +241,7 @@ def _across_the_valley(line: Array, drainage: Drainage, bed: Grid, monitor: Moni
                 "draw it on across that stream."
             )
         return line
-    largest = np.flatnonzero(beside & (drained > 0.7 * drained[beside].max()))
+    largest = np.flatnonzero(beside & (drained > _MAIN_STREAM * drained[beside].max()))
     gaps, nearest = cKDTree(places[largest]).query(line[[0, -1]])
     # Of a line along the valley the end downstream leads on, and of one across it the end nearer the stream.
     is_along = np.hypot(*np.diff(places[largest[nearest]], axis=0)[0]) > abs(gaps[1] - gaps[0])
@@ -254,14 +268,12 @@ def _spans_a_hollow(xy: Array, z: Array, off_centre: float) -> bool:
 def runs_along_the_valley(moraine: BaseGeometry, terminus: Terminus) -> bool:
     """Whether ``moraine``, as it was drawn, is like a lateral or medial one."""
     xy = vertices(moraine)
-    along, span = float(np.ptp(xy @ terminus.heading)), span_of(xy)
-    is_straight = moraine.convex_hull.area < _STRAIGHT * span**2
-    return is_straight and along > max(0.75 * span, 2 * terminus.width)
+    along = float(np.ptp(xy @ terminus.heading))
+    return is_straight(moraine, _STRAIGHT) and along > max(_LENGTHWISE * span_of(xy), 2 * terminus.width)
 
 
 def lies_on_a_hillside(moraine: BaseGeometry, terminus: Terminus, bed: Grid, drained: float) -> bool:
     """Whether ``moraine`` is straight, spans no hollow, and has a mere slope of ``drained`` m² above it."""
     xy = densify(terminus.line, bed.cell / 2)
-    is_straight = moraine.convex_hull.area < _STRAIGHT * span_of(vertices(moraine)) ** 2
     is_slope = drained < max(_HILLSIDE, _SLOPE * terminus.span**2)
-    return is_straight and is_slope and not _spans_a_hollow(xy, bed.sample(*xy.T), _OFF_CENTRE)
+    return is_straight(moraine, _STRAIGHT) and is_slope and not _spans_a_hollow(xy, bed.sample(*xy.T), _OFF_CENTRE)

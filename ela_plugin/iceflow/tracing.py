@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -11,8 +13,8 @@ from ..geo import trees
 from .solver import Ice
 
 #: A tongue spreads to its margins, and each would be a divide. So below the ELA this share of the thickness is
-#: taken off the surface, which leads the ice back to the middle of its valley.
-_GATHERING = 0.3
+#: taken off the surface, which leads the ice back to mid-valley; in full from this share of the greatest melt.
+_GATHERING, _FULL_MELT = 0.3, 0.25
 #: Another tongue is a glacier of its own if it ends this share of the ablation area's height below their parting.
 _OWN_TONGUE = 0.2
 #: Tongues that end side by side, and part below this share of that height, are the lobes of one glacier.
@@ -26,15 +28,8 @@ def share_flowing_to(ice: Ice, goal: Mask, closed: Mask, nearby: Mask, toe: floa
     ``toe`` and ``ela`` are the elevations (m) of the ablation area's ends.
     """
     level, upper, lower = _descents(ice, closed & ~goal)
-    ends = _termini(
-        level,
-        upper,
-        lower,
-        ice.mesh.is_drain,
-        goal,
-        _OWN_TONGUE * (ela - toe),
-        np.where(nearby, toe + _LOBES * (ela - toe), -np.inf),
-    )
+    lobes_below = np.where(nearby, toe + _LOBES * (ela - toe), -np.inf)
+    ends = _termini(level, upper, lower, ice.mesh.is_drain, goal, _OWN_TONGUE * (ela - toe), lobes_below)
     count, weights = len(level), level[upper] - level[lower]
     weights /= np.bincount(upper, weights, count)[upper]
     has_outflow = np.bincount(upper, minlength=count) > 0
@@ -50,9 +45,8 @@ def _descents(ice: Ice, closed: Mask) -> tuple[Array, Index, Index]:
     """The level that the ice follows, and the pairs of cells from which and to which it falls."""
     mesh = ice.mesh
     melt = (-ice.balance).clip(0)
-    level = ice.surface - _GATHERING * ice.thickness * (
-        4 * melt / max(melt[ice.thickness > 0].max(initial=0), 1e-9)
-    ).clip(0, 1)
+    on_tongue = (melt / (_FULL_MELT * max(melt[ice.thickness > 0].max(initial=0), 1e-9))).clip(0, 1)
+    level = ice.surface - _GATHERING * ice.thickness * on_tongue
     # Ties would be pits.
     level = level + 1e-9 * np.arange(len(level))
     _, first, second = mesh.faces
@@ -77,17 +71,32 @@ def _termini(
     saddles = saddles[np.argsort(level[upper[saddles]])]
     pairs = np.sort([pit[upper[saddles]], pit[lower[saddles]]], axis=0)
     saddles = saddles[np.sort(np.unique(pairs[0] * len(level) + pairs[1], return_index=True)[1])]
+    # The goal is the deepest hollow of all, and any other exit the next.
     floor = np.where(goal, -2e9, np.where(is_exit, -1e9, level)).tolist()
-    into = list(range(len(level)))
+
+    def overflows(deeper: int, shallower: int, height: float) -> bool:
+        return bool(height - floor[shallower] < least_depth or (height < lobes_below[shallower] and goal[deeper]))
+
+    return merge_hollows(floor, pit[upper[saddles]], pit[lower[saddles]], level[upper[saddles]], overflows)[pit]
+
+
+def merge_hollows(
+    floor: list[float], first: Index, second: Index, saddle: Array, overflows: Callable[[int, int, float], bool]
+) -> Index:
+    """Each cell's hollow, once every hollow that ``overflows`` has joined the deeper one beside it.
+
+    ``floor`` is each cell's elevation (m). The hollows ``first`` and ``second`` meet at ``saddle`` (m), lowest first.
+    """
+    into = list(range(len(floor)))
 
     def end_of(cell: int) -> int:
         while into[cell] != cell:
+            into[cell] = into[into[cell]]
             cell = into[cell]
         return cell
 
-    passes = zip(pit[upper[saddles]].tolist(), pit[lower[saddles]].tolist(), level[upper[saddles]].tolist())
-    for one, other, height in passes:
+    for one, other, height in zip(first.tolist(), second.tolist(), saddle.tolist()):
         deeper, shallower = sorted((end_of(one), end_of(other)), key=floor.__getitem__)
-        if height - floor[shallower] < least_depth or (height < lobes_below[shallower] and goal[deeper]):
+        if overflows(deeper, shallower, height):
             into[shallower] = deeper
-    return trees.roots(np.array(into))[pit]
+    return trees.roots(np.array(into))

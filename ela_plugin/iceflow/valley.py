@@ -20,17 +20,15 @@ from ..geo.grid import Grid
 from ..geo.smooth import coarsened
 from ..messages.monitor import Monitor
 from .domain import Domain
-from .footprint import Footprint, Sheet, exposure, least_thickness, mean_stress
+from .footprint import LARGE_PIECE, Footprint, Sheet, exposure, least_thickness, mean_stress
 from .options import GrowthOptions
 from .physics import flow_law
-from .search import ReachingIce, reach_moraine
+from .search import USUAL_RISE, ReachingIce, reach_moraine
 from .solver import Ice
 from .tracing import share_flowing_to
 
 #: The margin is traced on cells up to this many times finer than the flow's.
 FINER = 3
-#: A piece with less than this share of the thick ice counts only where it touches the glacier.
-_LARGE_PIECE = 0.02
 #: Two lobes of one glacier end within this share of its length of each other.
 _SIDE_BY_SIDE = 0.25
 
@@ -77,6 +75,7 @@ class OpenValley:
 
     @cached_property
     def exposure(self) -> Array:
+        """Each cell's factor on the least thickness."""
         return exposure(self.ground)
 
     def grow(
@@ -85,7 +84,7 @@ class OpenValley:
         softness: float = 1.0,
         near: TrialGlacier | None = None,
         lowest: float = -np.inf,
-        rise: float = -5.0,
+        rise: float = USUAL_RISE,
     ) -> TrialGlacier:
         """The glacier that just reaches the moraine. The arguments are those of ``reach_moraine``."""
         start, law = near.reach if near else None, flow_law(options, self.weight)
@@ -134,12 +133,12 @@ class TrialGlacier:
         """The height (m) of the ELA above the toe."""
         return self.reach.ela - self.reach.domain.toe_z
 
-    def again(self, softness: float, options: GrowthOptions | None = None) -> TrialGlacier:
+    def regrown(self, softness: float, options: GrowthOptions | None = None) -> TrialGlacier:
         """The same valley's glacier with other ice, or other settings. It is this one if that cannot arrive."""
         other = self.valley.grow(options or self.options, float(softness), self)
         return other if other.reach.arrived and other.own.any() else self
 
-    def mapped(self, stricter: float = 1.0, valley: OpenValley | None = None) -> TrialGlacier:
+    def with_margin(self, stricter: float = 1.0, valley: OpenValley | None = None) -> TrialGlacier:
         """The same ice, with its margin drawn anew."""
         redrawn = replace(self, stricter=stricter, valley=valley or self.valley)
         vars(redrawn).update(sheet=self.sheet, share=self.share)
@@ -159,11 +158,11 @@ class TrialGlacier:
         least = self.stricter * least_thickness(thickness, self.options, self.reach.softness)
         excess = self.sheet.depth_on(ground) - valley.exposure * least
         ice = ((excess > 0) & self.feeding(ground) | valley.covered) & ~valley.bare
-        necks = self._necks(ice) & ~np.isnan(ground.values)
+        necks = self._ribbons_to(ice) & ~np.isnan(ground.values)
         pieces = ndimage.label(ice | necks)[0]
         return Footprint(ground, np.isin(pieces, pieces[necks]), excess, self.sheet.surface)
 
-    def _necks(self, thick: Mask) -> Mask:
+    def _ribbons_to(self, thick: Mask) -> Mask:
         """Ribbons along the flow from the front to each large piece of ``thick`` ice, however thin an icefall is."""
         domain, ground = self.reach.domain, self.valley.ground
         outlet = int(np.argmax(np.where(domain.front, self.reach.ice.inflow, -1)))
@@ -172,7 +171,7 @@ class TrialGlacier:
         sizes = np.bincount(pieces[thick], minlength=1)
         column, row = ground.to_pixels(*domain.centres).astype(int)
         ribbons = [Point(domain.centres[:, outlet]), *self.valley.lines]
-        for piece in np.flatnonzero(sizes > _LARGE_PIECE * sizes.sum()):
+        for piece in np.flatnonzero(sizes > LARGE_PIECE * sizes.sum()):
             own = np.where(pieces[row, column] == piece, cost, np.inf)
             if 0 < own.min() < np.inf:
                 ribbons.append(LineString(domain.centres[:, trees.follow(way_down, int(np.argmin(own)))].T))
@@ -180,7 +179,10 @@ class TrialGlacier:
 
 
 def _ways_up(ice: Ice, outlet: int) -> tuple[Array, Index]:
-    """Against the flow, by the thickest ice: each cell's cost, and the next cell back towards ``outlet``."""
+    """Each cell's cost from ``outlet``, and the next cell on its way back there.
+
+    The ways lead against the flow, through the thickest ice.
+    """
     _, first, second = ice.mesh.faces
     rising = ice.surface[second] > ice.surface[first]
     lower, upper = np.where(rising, [first, second], [second, first])

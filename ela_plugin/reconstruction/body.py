@@ -45,6 +45,7 @@ class Body:
     younger: Grid | None = None
 
     def top(self, x: Array, y: Array) -> Array:
+        """The ice surface (m) at points, which may lie below the bed."""
         top: Array = np.maximum(self.plate.sample(x, y), self.water_level)
         return top if self.younger is None else np.fmax(top, self.younger.sample(x, y))
 
@@ -55,16 +56,19 @@ class Body:
 
     @cached_property
     def thickness(self) -> Array:
+        """The thickness (m) on each cell of the bed."""
         thickness, under = np.zeros(self.bed.shape), self.cover > 0
         thickness[under] = np.maximum(self.top(*self.bed.centres()[:, under]) - self.bed.values[under], 0)
         return thickness
 
     @cached_property
     def surface(self) -> Grid:
+        """The ice surface (m), and the ground where there is none."""
         return self.bed.with_values(np.maximum(self.bed.values + self.thickness, self.water_level))
 
     @cached_property
     def hypsometry(self) -> Hypsometry:
+        """The area of the surface by elevation."""
         return Hypsometry.of_outline(self.surface, self.outline)
 
     @property
@@ -73,6 +77,7 @@ class Body:
         return float((self.thickness * self.cover).sum()) * self.bed.cell**2
 
     def contour(self, level: float) -> BaseGeometry:
+        """The line at ``level`` (m), inside the outline."""
         return collect(parts(self.surface.contour(level).intersection(self.outline), "LineString"))
 
     def contours(self, interval: float | None = None) -> list[tuple[float, bool, BaseGeometry]]:

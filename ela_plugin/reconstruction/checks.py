@@ -19,6 +19,8 @@ from .profile import IceProfile
 
 #: Shares of the margin, of the area, of the trunk's thickness and of today's volume that earn a warning.
 _SHARED_BORDER, _BARE, _MISFIT, _LESS_THAN_TODAY = 0.15, 0.25, 0.5, 0.8
+#: Two outlines are of two times if one covers this share of the other.
+NESTED = 0.5
 #: The share of today's ice in the catchment that a modelled extent may leave out.
 _MISSED = 0.25
 
@@ -43,9 +45,8 @@ def check_body(body: Body, neighbours: Sequence[BaseGeometry], monitor: Monitor)
             "the surface. Add centerlines there, or check that today's ice is removed."
         )
     outline = body.outline
-    # One that overlaps is another stage of the same glacier.
     beside = [each.buffer(body.bed.cell, 2) for each in neighbours]
-    beside = [each for each in beside if each.intersection(outline).area < 0.5 * min(each.area, outline.area)]
+    beside = [each for each in beside if each.intersection(outline).area < NESTED * min(each.area, outline.area)]
     shared = outline.boundary.intersection(unary_union(beside)).length / outline.length if beside else 0.0
     if shared > _SHARED_BORDER:
         monitor.warn(

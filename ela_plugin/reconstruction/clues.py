@@ -23,7 +23,7 @@ from .profile import Flowline
 
 @dataclass(frozen=True, eq=False)
 class Clues:
-    """Shapes in the glacier's frame.
+    """What other layers tell of one glacier, as shapes in its frame.
 
     ``trimlines`` are lines or points, and None where no layer of them was given. ``line_stresses`` pairs drawn
     centerlines with their stress in kPa, or None. ``neighbours`` are other glaciers' outlines, and ``bare`` the

@@ -24,7 +24,10 @@ _SIGHT_SAMPLES = 40
 
 @dataclass(frozen=True, eq=False)
 class MarginElevations:
-    """One flowline's: elevations ``z`` (m) at the points ``xy``, which lie abreast of the distances ``x``."""
+    """Heights that the ice reached beside one flowline.
+
+    They are the elevations ``z`` (m) at the points ``xy``, which lie abreast of the distances ``x``.
+    """
 
     source: str
     x: Array

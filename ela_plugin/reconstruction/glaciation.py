@@ -32,6 +32,8 @@ _FINER = 2
 _MAX_SPAN = 400_000.0
 #: A glacier gets a warning if more than this share of it lies beyond the ELA raster's data.
 _MOST_UNMAPPED = 0.1
+#: Gaps over more than this share of the extent earn a warning.
+_MANY_GAPS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,10 @@ class ModelledGlacier:
 
 @dataclass(frozen=True, eq=False)
 class Glaciation:
-    """Largest first. Shapes and grids are in ``frame``, and ``cell`` (m) is that of the ice flow."""
+    """All the glaciers that one ELA feeds.
+
+    Largest first. Shapes and grids are in ``frame``, and ``cell`` (m) is that of the ice flow.
+    """
 
     glaciers: tuple[ModelledGlacier, ...]
     frame: LocalFrame
@@ -83,7 +88,9 @@ def glaciate_terrain(
         )
     monitor.note(f"The ice flowed on cells of {cell:g} m.")
     fed = glaciers_of(sheet, bed, options, monitor)
-    return Glaciation(tuple(_modelled(each, dem.name, mapped, ratios, calibration) for each in fed), frame, cell)
+    return Glaciation(
+        tuple(_measured_glacier(each, dem.name, mapped, ratios, calibration) for each in fed), frame, cell
+    )
 
 
 def _ela_on(bed: Grid, ela: float | Raster, frame: LocalFrame, cell: float) -> Grid:
@@ -101,6 +108,7 @@ def _ela_on(bed: Grid, ela: float | Raster, frame: LocalFrame, cell: float) -> G
 def _bed(
     dem: Raster, extent: Shape | None, thickness: Raster | None, options: GlaciationOptions, monitor: Monitor
 ) -> tuple[LocalFrame, Grid, float]:
+    """The frame, the ice-free ground of the extent with its gaps bridged, and the side (m) of the flow's cells."""
     x0, a, b, y0, c, d = dem.info.transform
     corners = [(x0 + a * i + b * j, y0 + c * i + d * j) for i in (0, dem.info.columns) for j in (0, dem.info.rows)]
     extent = extent or Shape(MultiPoint(corners).convex_hull, dem.info.crs)
@@ -119,7 +127,7 @@ def _bed(
         raise InputError(f"The {dem.name} has no data in the extent. Check its CRS, or leave 'Extent' empty.")
     holes = ndimage.binary_fill_holes(known) & ~known
     if holes.any():
-        tell = monitor.warn if holes.sum() > 0.01 * known.sum() else monitor.note
+        tell = monitor.warn if holes.sum() > _MANY_GAPS * known.sum() else monitor.note
         tell(
             f"Gaps in the {dem.name} over {holes.sum() / known.sum():.1%} of the extent were bridged by interpolation."
         )
@@ -127,9 +135,10 @@ def _bed(
     return frame, terrain if thickness is None else remove_ice(terrain, thickness, frame, monitor), cell
 
 
-def _modelled(
+def _measured_glacier(
     glacier: FedGlacier, dem_name: str, ela: Grid, ratios: Ratios, calibration: Calibration
 ) -> ModelledGlacier:
+    """A glacier of the flow with its body, ELAs and warnings."""
     footprint, messages = glacier.footprint, Monitor()
     if glacier.leaves_domain:
         messages.warn(

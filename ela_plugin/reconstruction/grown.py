@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache
 
 import numpy as np
 from scipy import ndimage
@@ -20,18 +20,9 @@ from ..geo.smooth import above_zero
 from ..glaciers.glacier import Glacier
 from ..hypsometry.budget import ICE_FLOW
 from ..hypsometry.calibrated import balance_ratio, calibrated_ela
-from ..hypsometry.options import Ratios
 from ..iceflow.basin import basin_above
-from ..iceflow.footprint import Footprint, tapered
-from ..iceflow.grow import (
-    MISSING_AREA,
-    MISSING_VOLUME,
-    FirstGrowth,
-    GrownGlacier,
-    HeightEvidence,
-    grow_glacier,
-    start_growth,
-)
+from ..iceflow.footprint import tapered_surface
+from ..iceflow.grow import FirstGrowth, GrownGlacier, HeightEvidence, grow_glacier, start_growth
 from ..messages.monitor import Monitor
 from ..transects.checks import check_network
 from ..transects.sections import Bounds
@@ -39,16 +30,15 @@ from .body import Body
 from .checks import check_against_today, check_misfit, warn_of_limit
 from .clues import Clues
 from .evidence import trimline_evidence
-from .options import USUAL_TAU
-from .profile import Flowline, IceProfile, sample_flowlines
+from .profile import Flowline, IceProfile, flowing_profiles, sample_flowlines
 from .result import Reconstruction, ReconstructionSettings
 from .setting import GlacierSetting, ground_around
-from .spread import CASES, LIKELIEST, Interval, ela_intervals, log_normal, log_sd, widened
+from .spread import CASES, LIKELIEST, Interval, ela_intervals, flow_stress_sd, log_normal, widened
 from .stress import Stresses
 from .terminal import line_across_the_toe, terminal_moraine
 
-#: The flow law accounts for part of what a shear stress may be; this share of its deviation is left.
-_LEFT_TO_CHANCE = 0.5
+#: A fitted stress within this share of a limit has stopped there.
+_AT_THE_LIMIT = 0.01
 #: A neighbour's ice is over this many times the least thickness, and lies across a divide if it meets this much (m).
 _NEIGHBOUR, _ACROSS = 2.0, 50.0
 #: Less than this share of the glacier's area is a difference of margins, and no neighbour's ground.
@@ -81,7 +71,16 @@ def reconstruct_by_flow(
         basin = basin_above(terminal, dem, glacier.frame, thickness, monitor, centerlines)
         start = start_growth(basin, settings.growth, clues.bare, options.weight, monitor)
     moraines = [each for each in glacier.moraines if not any(each.equals(own) for own in parts(terminal))]
-    evidence = _evidence(clues, moraines, replace(settings, profile=options))
+    limits, log_tau_sd = (options.tau_min, options.tau_max), flow_stress_sd(settings.spread, options.tau)
+    evidence = HeightEvidence(
+        clues.trimlines or (),
+        moraines,
+        options.tau,
+        limits,
+        log_tau_sd,
+        settings.spread.evidence_sd,
+        options.trimline_reach,
+    )
     grown = grow_glacier(start, settings.growth, evidence, monitor)
     monitor.note(f"Its outline was grown from the {'centerlines' if drawn else 'moraine'} by ice flow.")
     monitor.check(0.7)
@@ -96,7 +95,7 @@ def reconstruct_by_flow(
         network=drawn.network if drawn else None,
     )
     bed = flowlines.terrain if thickness is None else remove_ice(flowlines.terrain, thickness, glacier.frame, monitor)
-    plate = tapered(grown.best.sheet, grown.footprint.ground, grown.footprint.excess)
+    plate = tapered_surface(grown.best.sheet, grown.footprint.ground, grown.footprint.excess)
     body = Body(outline, plate, ground_around(outline, bed), grown.basin.reader.water_level)
     lines = sample_flowlines(flowlines.network, bed)
     cases = [list(case) for case in zip(*(_profiles(line, grown) for line in lines))]
@@ -109,14 +108,13 @@ def reconstruct_by_flow(
     if clues.trimlines is not None and not grown.has_trimlines:
         monitor.warn("No trimline lies beside this glacier, so none was used. Check the layer 'Trimlines'.")
     if grown.points.size and grown.tau_from != "given":
-        for limit, value in enumerate((options.tau_min, options.tau_max)):
-            if abs(math.log(tau / value)) < 0.01:
-                warn_of_limit("The fit", bool(limit), options, monitor.warn)
+        for is_upper, limit in enumerate(limits):
+            if abs(math.log(tau / limit)) < _AT_THE_LIMIT:
+                warn_of_limit("The fit", bool(is_upper), options, monitor.warn)
     check_misfit(cases[LIKELIEST][0], grown.misfits, monitor)
     if thickness is not None:
         check_against_today(body, region, bed.with_values(flowlines.terrain.values - bed.values), monitor)
-    ratio = balance_ratio(body.hypsometry, settings.calibration)
-    surface = body.ice_surface(ICE_FLOW, grown.error_terms(lambda each: float(each.hypsometry.aabr(ratio))))
+    surface = body.ice_surface(ICE_FLOW, grown.aabr_errors(balance_ratio(body.hypsometry, settings.calibration)))
     return Reconstruction(
         setting,
         stresses,
@@ -160,42 +158,28 @@ def _trunk_stress(drawn: Flowlines, clues: Clues, tau: float | None) -> float | 
     return tau if np.isnan(along).all() else float(np.nanmean(along)) / 1000
 
 
-def _evidence(clues: Clues, moraines: list[BaseGeometry], settings: ReconstructionSettings) -> HeightEvidence:
-    options, spread = settings.profile, settings.spread
-    deviation = (
-        log_sd(options.tau, spread.tau_sd) if options.tau else _LEFT_TO_CHANCE * log_sd(USUAL_TAU, spread.tau_sd)
-    )
-    limits, trimlines = (options.tau_min, options.tau_max), clues.trimlines or ()
-    return HeightEvidence(
-        trimlines, moraines, options.tau, limits, deviation, spread.evidence_sd, options.trimline_reach
-    )
-
-
 def _profiles(line: Flowline, grown: GrownGlacier) -> list[IceProfile]:
-    """The grown surface along a line, at each of ``CASES``. The stress is the driving stress along it."""
-    ensemble = grown.ensemble
-    best = np.maximum(grown.best.sheet.surface.sample(*line.xy.T) - line.bed, 0.01)
-    rise = np.subtract(*(each.sheet.surface.sample(*line.xy.T) for each in (ensemble.thicker, ensemble.thinner))) / 2
-    stress = grown.best.valley.weight * best * np.abs(np.gradient(line.bed + best, line.x))
-    growth = np.clip(rise / best, 0, 2 * ensemble.log_tau_sd)
-    return [IceProfile(line, stress, line.bed + best * np.exp(case * growth)) for case in CASES]
+    """The grown surface along a line at each of ``CASES``, as far apart as the ensemble's thinner and thicker ice."""
+    ensemble, most = grown.ensemble, 2 * grown.ensemble.log_tau_sd
+    best, thicker, thinner = (
+        each.sheet.surface.sample(*line.xy.T) for each in (grown.best, ensemble.thicker, ensemble.thinner)
+    )
+    rise = (thicker - thinner) / 2
+    return flowing_profiles(line, best, lambda thickness: np.clip(rise / thickness, 0, most), grown.best.valley.weight)
 
 
 def _intervals(body: Body, grown: GrownGlacier, settings: ReconstructionSettings) -> dict[str, Interval]:
+    """The intervals of each method's ELA (m), and of the area (km²), the volume (km³) and the stress (kPa)."""
     by_ratio = ela_intervals([body.hypsometry] * len(CASES), settings.ratios, settings.spread)
     elas, ensemble = body.hypsometry.elas(settings.ratios), grown.ensemble
-    area_sd = math.hypot(ensemble.spread(lambda each: math.log(each.hypsometry.area)), MISSING_AREA)
-    volume_sd = math.hypot(ensemble.spread(lambda each: math.log(max(each.volume, 1))), MISSING_VOLUME)
+    elas_of = cache(lambda member: member.hypsometry.elas(settings.ratios))
+
+    def with_flow_errors(field: str, narrow: Interval) -> Interval:
+        return widened(narrow, getattr(elas, field), grown.ela_sd(lambda member: getattr(elas_of(member), field)))
+
     return {
-        **{
-            name: widened(each, getattr(elas, f"ela_{name}"), grown.ela_sd(partial(_ela, name, settings.ratios)))
-            for name, each in by_ratio.items()
-        },
-        "area": log_normal(body.outline.area / 1e6, area_sd),
-        "vol": log_normal(body.volume / 1e9, volume_sd),
+        **{name: with_flow_errors(f"ela_{name}", each) for name, each in by_ratio.items()},
+        "area": log_normal(body.outline.area / 1e6, ensemble.log_area_sd),
+        "vol": log_normal(body.volume / 1e9, ensemble.log_volume_sd),
         "tau": log_normal(grown.best.tau, ensemble.log_tau_sd),
     }
-
-
-def _ela(method: str, ratios: Ratios, glacier: Footprint) -> float:
-    return float(getattr(glacier.hypsometry.elas(ratios), f"ela_{method}"))

@@ -12,7 +12,7 @@ from ..dem.raster import Raster
 from ..dem.todays_ice import remove_ice
 from ..dem.water import water_at_toe
 from ..glaciers.glacier import Glacier
-from ..hypsometry.budget import FLOWLINES, ErrorTerm
+from ..hypsometry.budget import FLOWLINES, ErrorTerm, log_sd
 from ..hypsometry.calibrated import calibrated_ela
 from ..iceflow.softness import narrowed_stress_sd
 from ..messages.monitor import Monitor
@@ -25,9 +25,10 @@ from .options import USUAL_TAU
 from .profile import IceProfile, scaled_profiles
 from .result import Reconstruction, ReconstructionSettings
 from .setting import GlacierSetting, survey_setting
-from .spread import CASES, LIKELIEST, ela_intervals, interval, log_sd
+from .spread import CASES, LIKELIEST, ela_intervals, interval
 from .stress import Stresses, choose_stresses, misfits
 
+#: The stress is raised by this factor, to see how far that lifts the surface at the evidence.
 _NUDGE = 1.05
 #: Fitted to an outline, the ice of real glaciers comes out too thin by this much (m), or on thin ones by this share.
 _TOO_THIN, _TOO_THIN_SHARE = 14.0, 0.25
@@ -107,6 +108,7 @@ def _reported_misfits(setting: GlacierSetting, profiles: list[IceProfile], clues
 
 
 def _trunk_stress(stresses: Stresses) -> float:
+    """The mean shear stress (kPa) along the trunk."""
     return float(stresses.values[0].mean()) / 1000
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..common.arrays import Array
 from ..geo.grid import Grid
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
+from .spread import CASES
 
 _FEWEST_NODES, _MOST_NODES = 30, 500
 #: The ice thicknesses (m) at which shape factors are measured.
@@ -52,11 +53,12 @@ class IceProfile:
 
     @property
     def shape_factor(self) -> Array:
+        """Each node's shape factor at the thickness that the ice has there."""
         return np.array([np.interp(depth, DEPTHS, row) for depth, row in zip(self.thickness, self.line.factors)])
 
 
 def sample_flowlines(network: Network, bed: Grid) -> list[Flowline]:
-    """A node about every cell, as yet without drag from the sides."""
+    """The network's flowlines on ``bed``: a node about every cell, as yet without drag from the sides."""
     lines = []
     for branch in network:
         x = np.linspace(0, branch.length, int(np.clip(branch.length / bed.cell + 1, _FEWEST_NODES, _MOST_NODES)))
@@ -67,6 +69,18 @@ def sample_flowlines(network: Network, bed: Grid) -> list[Flowline]:
         mouth = 0.0 if branch.flows_to is None else network[branch.flows_to].line.project(Point(xy[-1]))
         lines.append(Flowline(branch, x, xy, z, np.ones((len(x), len(DEPTHS))), mouth))
     return lines
+
+
+def flowing_profiles(
+    line: Flowline, surface: Array, log_sd_of: Callable[[Array], Array | float], weight: float
+) -> list[IceProfile]:
+    """The profiles of ice whose ``surface`` (m) the flow gave, at each of ``CASES``, with its driving stress.
+
+    ``log_sd_of`` gives the deviation of the thickness's logarithm from the thickness. ``weight`` is ρg.
+    """
+    thickness = np.maximum(surface - line.bed, 0.01)
+    stress, growth = weight * thickness * np.abs(np.gradient(line.bed + thickness, line.x)), log_sd_of(thickness)
+    return [IceProfile(line, stress, line.bed + thickness * np.exp(case * growth)) for case in CASES]
 
 
 def march(line: Flowline, yield_height: Array, start: Array | float) -> Array:
@@ -90,7 +104,7 @@ def march(line: Flowline, yield_height: Array, start: Array | float) -> Array:
 
 
 def start_of(line: Flowline, lines: Sequence[Flowline], surfaces: Sequence[Array]) -> Array | float:
-    """A tributary starts from the surface of the branch that it joins, and a trunk from its bed."""
+    """The elevation (m) at a flowline's mouth: the surface of the branch that it joins, or for a trunk its bed."""
     joined = line.branch.flows_to
     return float(line.bed[-1]) if joined is None else lines[joined].at(line.mouth, surfaces[joined])
 

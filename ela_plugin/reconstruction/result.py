@@ -69,20 +69,11 @@ class Reconstruction:
 
     def values(self) -> dict[str, Any]:
         """The results, by the names of their fields."""
-        misfits, flow = self.misfits, self.grown.best.reach if self.grown else None
+        flow = self.grown.best.reach if self.grown else None
         return {
-            **asdict(self.calibrated),
-            "surface_by": self.surface.source,
-            **asdict(self.summary),
-            **asdict(self.elas),
-            **{
-                f"{name}_{part}": value for name, each in self.intervals.items() for part, value in asdict(each).items()
-            },
+            **body_fields(self.calibrated, self.surface, self.summary, self.elas, self.intervals, self.misfits),
             "length_m": self.setting.lines[0].branch.length,
             "tau_from": self.stresses.sources[0],
-            "misfit_m": float((misfits**2).mean() ** 0.5) if len(misfits) else None,
-            "bias_m": float(misfits.mean()) if len(misfits) else None,
-            "n_evidence": len(misfits),
             "ela_flow": flow.ela if flow else None,
             "softness": flow.softness if flow else None,
         }
@@ -90,3 +81,24 @@ class Reconstruction:
     def surface_interval(self, branch: int) -> Array:
         """The 2.5th and 97.5th percentile of the surface (m) at each node."""
         return interval_bounds(np.array([case[branch].surface for case in self.cases]))
+
+
+def body_fields(
+    calibrated: CalibratedEla,
+    surface: IceSurface,
+    summary: IceBody,
+    elas: ComparisonElas,
+    intervals: dict[str, Interval],
+    misfits: Array,
+) -> dict[str, Any]:
+    """The result fields that a lone glacier and an icefield's outlet have in common."""
+    return {
+        **asdict(calibrated),
+        "surface_by": surface.source,
+        **asdict(summary),
+        **asdict(elas),
+        **{f"{name}_{part}": value for name, each in intervals.items() for part, value in asdict(each).items()},
+        "misfit_m": float((misfits**2).mean() ** 0.5) if len(misfits) else None,
+        "bias_m": float(misfits.mean()) if len(misfits) else None,
+        "n_evidence": len(misfits),
+    }

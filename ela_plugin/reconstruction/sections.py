@@ -35,6 +35,7 @@ def with_shape_factors(line: Flowline, bounds: Bounds, monitor: Monitor = UNWATC
 
 
 def _factors(line: Flowline, stations: Array, bounds: Bounds, surface: Array) -> Array:
+    """The shape factor at each station, for ice up to ``surface`` (m)."""
     try:
         sections = cast(line.branch, stations, bounds, surface)
     except InputError:  # No wall anywhere, so none drags.

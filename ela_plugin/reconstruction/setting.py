@@ -24,6 +24,8 @@ from .sections import with_shape_factors
 
 #: Extent, volume and hypsometry are found on at most about this many cells; the rasters keep the DEM's own.
 _WORKING_CELLS = 400_000
+#: The ground is kept round a glacier for this share of its extent, for its figures.
+SURROUNDINGS = 0.07
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +65,9 @@ def survey_setting(
 
 
 def ground_around(region: BaseGeometry, bed: Grid) -> Grid:
+    """The bed round ``region``, on no more cells than the measurements need."""
     size = max(region.bounds[2] - region.bounds[0], region.bounds[3] - region.bounds[1])
-    return _working_grid(bed, padded(region.bounds, 0.07 * size))
-
-
-def _working_grid(bed: Grid, bounds: tuple[float, float, float, float]) -> Grid:
+    bounds = padded(region.bounds, SURROUNDINGS * size)
     cell = max(bed.cell, cell_for(bounds, _WORKING_CELLS))
     grid = Grid.covering(padded(bounds, 2 * cell), cell)
     return grid.with_values(bed.sample(*grid.centres()))

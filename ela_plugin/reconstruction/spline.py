@@ -30,7 +30,7 @@ _STRETCHES = ((((0, 0), (0, 1)), (1, -1)), (((0, 0), (1, 0)), (1, -1)))
 
 
 class Plate:
-    """Held at the points ``xy``, each for its ``length`` (m) of line.
+    """A thin plate that is held at the points ``xy``, each for its ``length`` (m) of line.
 
     Over distances beyond ``stiff_over`` (m) it acts as a membrane, and so overshoots little.
     """
@@ -57,6 +57,7 @@ class Plate:
         return SmoothSurface.through(self._grid.with_values(values))
 
     def _bilinear(self, number: Index, xy: Array) -> sparse.csr_matrix:
+        """The matrix that reads the plate at the points ``xy``."""
         position = np.clip(self._grid.to_pixels(*xy.T)[::-1].T - 0.5, 0, np.array(number.shape) - 1.001)
         corners = position.astype(int)[:, None] + np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
         cells = number[corners[..., 0], corners[..., 1]]
@@ -65,10 +66,12 @@ class Plate:
 
 
 def plate_cell(outline: BaseGeometry, dem_cell: float) -> float:
+    """The side (m) of the plate's cells."""
     return max(dem_cell, float(np.sqrt(outline.area / _CELLS)))
 
 
 def _energy(number: Index, stencils: Sequence[tuple[Sequence[tuple[int, int]], Sequence[float]]]) -> sparse.csr_matrix:
+    """The matrix of the summed squares of the ``stencils``' differences."""
     row, column = np.nonzero(number >= 0)
     beyond = np.pad(number, (0, 2), constant_values=-1)
     differences = []
@@ -81,5 +84,6 @@ def _energy(number: Index, stencils: Sequence[tuple[Sequence[tuple[int, int]], S
 
 
 def _rows(cells: Index, values: Array, count: int) -> sparse.csr_matrix:
+    """A sparse matrix with ``values`` in the columns ``cells``, row by row."""
     starts = np.arange(len(cells) + 1) * cells.shape[1]
     return sparse.csr_matrix((values.ravel(), cells.ravel(), starts), (len(cells), count))

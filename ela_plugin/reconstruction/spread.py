@@ -10,15 +10,18 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from ..common.arrays import Array
+from ..hypsometry.budget import log_sd
 from ..hypsometry.curve import Hypsometry
 from ..hypsometry.options import Ratios
-from .options import SpreadOptions
+from .options import USUAL_TAU, SpreadOptions
 
 #: The glacier is reconstructed at these standard deviations of the stress, and interpolated between them.
 CASES = np.array([-2.9, -1.45, 0.0, 1.45, 2.9])
 LIKELIEST = len(CASES) // 2
 #: Equally likely values of a standard normal variable.
 _NORMAL = ndtri((np.arange(200) + 0.5) / 200)
+#: The flow law accounts for part of what a shear stress may be; this share of its deviation is left. It is chosen.
+_LEFT_TO_CHANCE = 0.5
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,9 @@ class Interval:
     hi: float
 
 
-def log_sd(value: float, sd: float) -> float:
-    """The deviation of the logarithm of a log-normal variable whose own is about ``sd``."""
-    return float(np.sqrt(np.log1p((sd / value) ** 2)))
+def flow_stress_sd(options: SpreadOptions, given_tau: float | None = None, share: float = _LEFT_TO_CHANCE) -> float:
+    """The deviation of log τ of flowing ice before any evidence: whole round a ``given_tau`` (kPa), else a share."""
+    return log_sd(given_tau, options.tau_sd) if given_tau else share * log_sd(USUAL_TAU, options.tau_sd)
 
 
 def interval(by_case: Sequence[float] | Array) -> Interval:
@@ -68,4 +71,5 @@ def widened(narrow: Interval, value: float, sd: float) -> Interval:
 
 
 def log_normal(value: float, log_deviation: float) -> Interval:
+    """The interval of a log-normal variable whose median is ``value``."""
     return interval(value * np.exp(CASES * log_deviation))

@@ -19,6 +19,7 @@ from .profile import Flowline, IceProfile, march, march_network, start_of
 _RESOLUTION = 0.005
 #: Evidence says nothing of the stress if the whole range of it moves the surface there by less than this (m).
 _LEAST_LEVERAGE = 5.0
+#: A tributary's own evidence is clear if the misfit left is under this share of that range.
 _CLEAR = 0.5
 
 
@@ -31,6 +32,7 @@ class Stresses:
 
     @property
     def is_fitted(self) -> bool:
+        """Whether evidence set any flowline's stress."""
         return not {"given", "default"}.issuperset(self.sources)
 
 
@@ -53,13 +55,13 @@ def choose_stresses(
     candidates, weight = 1000 * np.geomspace(options.tau_min, options.tau_max, count), options.weight
     trials = [np.where(np.isnan(each)[:, None], candidates, each[:, None]) / weight for each in given]
     together = march_network(lines, trials, monitor)
-    common = _best(np.concatenate([_errors(*each) for each in zip(lines, together, evidence)]))
+    common = _best_candidate(np.concatenate([_heights_above(*each) for each in zip(lines, together, evidence)]))
     surfaces: list[Array] = []
     values, sources, chosen = [], [], []
     for line, known, trial, own in zip(lines, given, trials, evidence):
         monitor.check()
         start = start_of(line, lines, surfaces)
-        best = _best(_errors(line, march(line, trial, start), own), line.branch.flows_to is not None)
+        best = _best_candidate(_heights_above(line, march(line, trial, start), own), line.branch.flows_to is not None)
         number = common if best is None else best
         values.append(np.where(np.isnan(known), 1000 * USUAL_TAU if number is None else candidates[number], known))
         surfaces.append(march(line, values[-1][:, None] / weight, start))
@@ -77,16 +79,17 @@ def choose_stresses(
 def misfits(profiles: Sequence[IceProfile], evidence: Sequence[MarginElevations]) -> Array:
     """The profiles' height (m) above each point of the evidence."""
     return np.concatenate(
-        [_errors(profile.line, profile.surface[:, None], own)[:, 0] for profile, own in zip(profiles, evidence)]
+        [_heights_above(profile.line, profile.surface[:, None], own)[:, 0] for profile, own in zip(profiles, evidence)]
     )
 
 
-def _errors(line: Flowline, surfaces: Array, evidence: MarginElevations) -> Array:
+def _heights_above(line: Flowline, surfaces: Array, evidence: MarginElevations) -> Array:
+    """How far (m) each column of ``surfaces`` stands above each point of the evidence."""
     return line.at(evidence.x, surfaces) - evidence.z[:, None]
 
 
-def _best(errors: Array, must_be_clear: bool = False) -> int | None:
-    """The column of least misfit. It is clear if the misfit left is small beside what the stress can change."""
+def _best_candidate(errors: Array, must_be_clear: bool = False) -> int | None:
+    """The column of ``errors`` (m) with the least misfit; None if the evidence does not tell them apart."""
     if not len(errors):
         return None
     # Rounded off below a metre, so that two points settle midway and not anywhere between them.
@@ -104,6 +107,7 @@ def _warn_of_limits(
     options: ProfileOptions,
     monitor: Monitor,
 ) -> None:
+    """Name the branches whose fit stopped at the least or the greatest stress."""
     for is_upper, end in enumerate((0, count - 1)):
         held = [number for number, best in enumerate(chosen) if best == end]
         if held:

@@ -47,7 +47,7 @@ def survey_with_surface(
         monitor.note("The trimlines were not used, since the DEM is the ice surface.")
     glacier, is_mapped = without_bare(glacier, clues, monitor), glacier.terminal_moraine is None
     if not is_surface and surface is None:
-        former = _former(glacier, dem, thickness, clues, settings, monitor)
+        former = _reconstruction_or_none(glacier, dem, thickness, clues, settings, monitor)
     if former is not None and not is_mapped:
         glacier = Glacier(glacier.frame, former.body.outline)
     ends_at_outline = sampling.width_limit == WidthLimit.OUTLINE
@@ -76,7 +76,7 @@ def settings_like(
     return ReconstructionSettings(profile, spread, flowlines=sampling, tracing=tracing, growth=growth)
 
 
-def _former(
+def _reconstruction_or_none(
     glacier: Glacier,
     dem: Raster,
     thickness: Raster | None,

@@ -20,7 +20,7 @@ _CGROUP = Path("/sys/fs/cgroup")
 
 
 def affordable_workers(job_size: int = 0) -> int:
-    """As many as the cores and the free memory allow, each with its copy of a job of ``job_size`` bytes.
+    """The number of workers that the cores and the free memory allow, each with a job of ``job_size`` bytes.
 
     One in a process that is itself a worker.
     """
@@ -34,7 +34,7 @@ def affordable_workers(job_size: int = 0) -> int:
 
 
 def cores() -> int:
-    """Those that this process may use, which a scheduler or a container may restrict."""
+    """The number of cores that this process may use, which a scheduler or a container may restrict."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     quota = _numbers(_CGROUP / "cpu.max", r"(\d+) (\d+)")
     return min(count, math.ceil(quota[0] / quota[1])) if quota else count

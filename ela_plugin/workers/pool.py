@@ -106,6 +106,7 @@ class WorkerPool(Generic[Item, Answer]):
             return (self._finished + sum(each.done for each in self._under_way.values())) / len(self._items)
 
     def _start_workers_if_worthwhile(self) -> None:
+        """Start workers unasked, if the time taken so far says that the rest will repay them."""
         spent, left = time.process_time() - self._cpu_at_start, len(self._items) - self._taken
         if self._may_start and spent >= TRIAL_SECONDS and left:
             # The item under way counts as done, so this errs on the short side.
@@ -129,7 +130,7 @@ class WorkerPool(Generic[Item, Answer]):
         self._loops += [self._threads.submit(self._work_in_a_process, job) for _ in range(count)]
 
     def _work_here(self) -> None:
-        """It leaves the items to the workers while there are any. Unasked ones are not waited for."""
+        """Solve items in this process while no worker serves. Workers that start unasked are not waited for."""
 
         def is_needed() -> bool:
             return not (self._serving or (self._is_asked and self._starting))
@@ -138,7 +139,7 @@ class WorkerPool(Generic[Item, Answer]):
             self._settle(number, partial(self._work, self._items[number]))
 
     def _work_in_a_process(self, job: bytes) -> None:
-        """A worker that dies is replaced."""
+        """Feed items to one worker, and replace it if it dies."""
 
         def has_core() -> bool:
             return len(self._under_way) < self._slots
@@ -176,6 +177,7 @@ class WorkerPool(Generic[Item, Answer]):
         return ready
 
     def _tried(self, interpreter: Path, job: bytes) -> WorkerProcess:
+        """A worker of this ``interpreter`` that has taken the job."""
         monitor = Monitor(lambda: self._is_closed)
         monitor.check()
         process = WorkerProcess(interpreter)
@@ -205,6 +207,7 @@ class WorkerPool(Generic[Item, Answer]):
         return None
 
     def _settle(self, number: int, solve: Callable[[Monitor], Answer]) -> None:
+        """Solve one item, and keep its answer or its error for whoever waits."""
         with self._changed:
             future = self._answers.setdefault(number, Future())
         try:

@@ -37,7 +37,7 @@ class WorkerDiedError(InputError):
 
 
 class WorkerProcess:
-    """One thread uses it and closes it. Any thread may ``kill`` it."""
+    """A worker process. One thread uses it and closes it; any thread may ``kill`` it."""
 
     _open = 0
     _owns_tracker = False
@@ -83,7 +83,7 @@ class WorkerProcess:
         return self._receive(monitor)
 
     def kill(self) -> None:
-        """A worker writes no file, so it may be stopped at any point."""
+        """Stop it at once, which is safe, since a worker writes no file."""
         self._process.kill()
 
     def close(self) -> None:
@@ -95,6 +95,7 @@ class WorkerProcess:
             self._stop_tracker()
 
     def _receive(self, monitor: Monitor, patience: float = float("inf")) -> Any:
+        """The worker's next answer, with its progress passed on to ``monitor`` meanwhile."""
         while patience > 0:
             monitor.check()
             try:
@@ -118,7 +119,10 @@ class WorkerProcess:
 
     @classmethod
     def _stop_tracker(cls) -> None:
-        """It would stay until QGIS ends. One that others started, or may be using, is left alone."""
+        """Stop the helper process of ``multiprocessing`` after the last worker.
+
+        It would stay until QGIS ends. One that others started, or may be using, is left alone.
+        """
         if cls._owns_tracker and not cls._open and not multiprocessing.active_children():
             cls._owns_tracker = False
             with suppress(AttributeError, OSError):

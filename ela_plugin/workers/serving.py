@@ -28,13 +28,13 @@ _LIBRARIES = ("numpy", "scipy", "shapely", "pyproj")
 
 
 def versions() -> list[str]:
-    """Of Python and the libraries. A worker with others might give other numbers."""
+    """The versions of Python and the libraries. A worker with others might give other numbers."""
     libraries = [f"{name} {importlib.import_module(name).__version__}" for name in _LIBRARIES]
     return ["Python {}.{}".format(*sys.version_info), *libraries]
 
 
 def serve(connection: Connection, package: str) -> None:
-    """``package`` is the name under which the caller imported the plugin."""
+    """Answer the caller until it goes. ``package`` is the name under which it imported the plugin."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the caller's to answer.
     threading.Thread(target=_end_with_parent, daemon=True).start()
     os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
@@ -81,7 +81,7 @@ def _load(package: str) -> None:
 
 
 def _end_with_parent() -> None:
-    """However the parent ends, a crash included."""
+    """End this process when its parent ends, a crash included."""
     if parent := multiprocessing.parent_process():
         wait([parent.sentinel])
         os._exit(1)

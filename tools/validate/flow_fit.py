@@ -13,7 +13,7 @@ from ela_qgis.ela_plugin.dem.raster import Raster
 from ela_qgis.ela_plugin.hypsometry.calibrated import calibrated_ela
 from ela_qgis.ela_plugin.hypsometry.curve import Hypsometry
 from ela_qgis.ela_plugin.iceflow.basin import basin_above
-from ela_qgis.ela_plugin.iceflow.footprint import tapered
+from ela_qgis.ela_plugin.iceflow.footprint import tapered_surface
 from ela_qgis.ela_plugin.iceflow.grow import start_growth
 from ela_qgis.ela_plugin.iceflow.levels import refined
 
@@ -34,8 +34,8 @@ def scores(place: Range, toe: BaseGeometry, outline: BaseGeometry, ela: float) -
         trial = refined(start.basin, start.first, monitor)
         ground = trial.valley.ground
         for least in LEAST:
-            ice = trial.mapped(least / options.least_thickness).footprint
-            surface = np.fmax(tapered(trial.sheet, ground, ice.excess).sample(*ground.centres()), ground.values)
+            ice = trial.with_margin(least / options.least_thickness).footprint
+            surface = np.fmax(tapered_surface(trial.sheet, ground, ice.excess).sample(*ground.centres()), ground.values)
             curve = Hypsometry.of_cells(surface, ice.cells * ground.cell**2)
             shared = ground.coverage(outline)[ice.cells].sum() * ground.cell**2
             error = calibrated_ela(curve, monitor=monitor).ela_cal - ela
