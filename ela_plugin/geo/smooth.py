@@ -66,8 +66,9 @@ def above_zero(grid: Grid) -> BaseGeometry:
 
 def without_small_nunataks(pieces: Iterable[Polygon], cell: float) -> BaseGeometry:
     """``pieces`` as one outline, with the holes filled that cells of this size (m) cannot resolve."""
-    smallest = _SMALLEST_NUNATAK_CELLS * cell**2
-    return collect(
-        Polygon(piece.exterior, [ring for ring in piece.interiors if Polygon(ring).area >= smallest])
-        for piece in pieces
-    )
+    return collect(without_holes(pieces, _SMALLEST_NUNATAK_CELLS * cell**2))
+
+
+def without_holes(pieces: Iterable[Polygon], smallest: float) -> list[Polygon]:
+    """``pieces`` with their holes of under ``smallest`` (m²) filled."""
+    return [Polygon(each.exterior, [r for r in each.interiors if Polygon(r).area >= smallest]) for each in pieces]

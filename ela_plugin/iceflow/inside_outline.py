@@ -13,7 +13,6 @@ from functools import cached_property
 import numpy as np
 from scipy import ndimage
 from scipy.optimize import brentq
-from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
@@ -22,7 +21,7 @@ from ..dem.todays_ice import ICE_WEIGHT
 from ..geo.cells import fill_nearest
 from ..geo.geometry import padded, parts
 from ..geo.grid import Grid
-from ..geo.smooth import coarsened
+from ..geo.smooth import coarsened, without_holes
 from ..messages.monitor import Monitor
 from .flow_tubes import FlowTubes
 from .footprint import Sheet, mostly_covered
@@ -124,13 +123,7 @@ class OutlineFlow:
     @cached_property
     def _flowing(self) -> BaseGeometry:
         """The outline without its small nunataks, which the ice flows over as if they were not there."""
-        smallest = _SMALL_HOLE * self.outline.area
-        return unary_union(
-            [
-                Polygon(part.exterior, [ring for ring in part.interiors if Polygon(ring).area >= smallest])
-                for part in parts(self.outline, "Polygon")
-            ]
-        )
+        return unary_union(without_holes(parts(self.outline, "Polygon"), _SMALL_HOLE * self.outline.area))
 
     def _mesh(self, cell: float) -> tuple[Grid, Mesh]:
         """The bed on cells of ``cell`` metres, and their mesh: the outline, with a ring of drains round it."""

@@ -8,15 +8,13 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..centerlines.flowlines import Flowlines, find_flowlines
 from ..dem.raster import Raster
 from ..dem.todays_ice import remove_ice
 from ..geo.drainage import outline_of
-from ..geo.geometry import collect, parts
-from ..geo.smooth import above_zero
+from ..geo.geometry import parts
 from ..glaciers.glacier import Glacier
 from ..hypsometry.budget import ICE_FLOW
 from ..hypsometry.calibrated import balance_ratio, calibrated_ela
@@ -39,10 +37,6 @@ from .terminal import line_across_the_toe, terminal_moraine
 
 #: A fitted stress within this share of a limit has stopped there.
 _AT_THE_LIMIT = 0.01
-#: A neighbour's ice is over this many times the least thickness, and lies across a divide if it meets this much (m).
-_NEIGHBOUR, _ACROSS = 2.0, 50.0
-#: Less than this share of the glacier's area is a difference of margins, and no neighbour's ground.
-_GAINED = 0.03
 
 
 def reconstruct_by_flow(
@@ -53,11 +47,11 @@ def reconstruct_by_flow(
     settings: ReconstructionSettings,
     monitor: Monitor,
     start: FirstGrowth | None = None,
-    redrawn: Callable[[BaseGeometry], BaseGeometry] = lambda outline: outline,
+    outline_of_ice: Callable[[GrownGlacier], BaseGeometry] = lambda grown: grown.footprint.outline,
 ) -> Reconstruction:
     """Reconstruct a glacier from its terminal moraine, its centerlines, or both.
 
-    ``ela:stages`` has a first solution, ``start``, and has the outline ``redrawn`` to fit the other stages'.
+    ``start`` reuses a first solution, and ``outline_of_ice`` draws another outline; ``ela:stages`` gives both.
     """
     terminal, drawn, options = glacier.terminal_moraine, None, settings.profile
     if terminal is None:
@@ -85,7 +79,7 @@ def reconstruct_by_flow(
     monitor.note(f"Its outline was grown from the {'centerlines' if drawn else 'moraine'} by ice flow.")
     monitor.check(0.7)
 
-    outline, tau = _within_divides(redrawn(grown.footprint.outline), grown), grown.best.tau
+    outline, tau = outline_of_ice(grown), grown.best.tau
     flowlines = find_flowlines(
         Glacier(glacier.frame, outline),
         dem,
@@ -130,23 +124,6 @@ def reconstruct_by_flow(
         drawn or flowlines,
         grown,
     )
-
-
-def _within_divides(outline: BaseGeometry, grown: GrownGlacier) -> BaseGeometry:
-    """A redrawn outline, less the ground that it has gained from a neighbour: younger ice may lie across a divide."""
-    own, trial = grown.footprint.outline, grown.ensemble.likeliest
-    if outline is own:
-        return outline
-    sheet, is_own = trial.sheet, ndimage.binary_dilation(trial.own)
-    thick = (sheet.depth > _NEIGHBOUR * trial.options.least_thickness) & ~is_own & sheet.ice.mesh.inside
-    patches = ndimage.label(thick)[0]
-    # Thick ice that ends before it joins is a separate glacier of the valley, and may be taken in.
-    across = np.isin(patches, patches[thick & ndimage.binary_dilation(is_own & (sheet.depth > _ACROSS))])
-    neighbours = above_zero(sheet.bed.with_values((ndimage.binary_dilation(across, iterations=2) & ~is_own) - 0.5))
-    if not neighbours.intersection(outline).area > _GAINED * own.area:
-        return outline
-    left = outline.difference(neighbours.difference(own))
-    return collect(part for part in parts(left, "Polygon") if part.intersection(own).area > 0)
 
 
 def _trunk_stress(drawn: Flowlines, clues: Clues, tau: float | None) -> float | None:

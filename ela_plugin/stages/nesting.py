@@ -9,13 +9,15 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
-from shapely.geometry import Polygon
+from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..geo.frame import LocalFrame
 from ..geo.geometry import collect, parts, valid_area
+from ..geo.smooth import above_zero, without_holes
 from ..hypsometry.calibrated import calibrated_ela
+from ..iceflow.grow import GrownGlacier
 from ..messages.monitor import Aside, Monitor
 from ..reconstruction.body import Body
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
@@ -30,6 +32,10 @@ COVERED_SHARE = 0.1
 _SLIVER_SHARE = 2e-4
 #: Raising a surface by this much (m) on average gets a note; by more than the second, a warning.
 _NOTED_RISE, _WARNED_RISE = 0.5, 15.0
+#: A neighbour's ice is over this many times the least thickness, and lies across a divide if it meets this much (m).
+_NEIGHBOUR, _ACROSS = 2.0, 50.0
+#: Less than this share of the glacier's area is a difference of margins, and no neighbour's ground.
+_GAINED = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,11 @@ class Nesting:
     def _younger_outlines(self) -> list[BaseGeometry]:
         return [valid_area(reframed(each.body.outline, each.frame, self.frame)) for _, each in self.younger]
 
+    def outline_of(self, grown: GrownGlacier) -> BaseGeometry:
+        """The ``fitted_outline`` of a glacier that was grown alone, kept within its divides."""
+        fitted = self.fitted_outline(grown.footprint.outline)
+        return fitted if fitted is grown.footprint.outline else _within_divides(fitted, grown)
+
     def fitted_outline(self, outline: BaseGeometry) -> BaseGeometry:
         """A grown outline, widened round the younger glaciers that it reaches, and cut to an older mapped one.
 
@@ -57,12 +68,7 @@ class Nesting:
             return outline
         whole = unary_union([outline, *joined])
         least = _SLIVER_SHARE * whole.area
-        whole = unary_union(
-            [
-                Polygon(part.exterior, [ring for ring in part.interiors if Polygon(ring).area > least])
-                for part in parts(whole, "Polygon")
-            ]
-        )
+        whole = unary_union(without_holes(parts(whole, "Polygon"), least))
         whole = whole if self.older is None else whole.intersection(self.older)
         return collect(part for part in parts(whole, "Polygon") if part.area > least)
 
@@ -123,3 +129,18 @@ def _shifted_intervals(result: Reconstruction, raised: Body, settings: Reconstru
         name: replace(each, lo=each.lo + moves.get(name, 0), hi=each.hi + moves.get(name, 0))
         for name, each in result.intervals.items()
     }
+
+
+def _within_divides(outline: BaseGeometry, grown: GrownGlacier) -> BaseGeometry:
+    """A fitted outline, less the ground that it has gained from a neighbour: younger ice may lie across a divide."""
+    own, trial = grown.footprint.outline, grown.ensemble.likeliest
+    sheet, is_own = trial.sheet, ndimage.binary_dilation(trial.own)
+    thick = (sheet.depth > _NEIGHBOUR * trial.options.least_thickness) & ~is_own & sheet.ice.mesh.inside
+    patches = ndimage.label(thick)[0]
+    # Thick ice that ends before it joins is a separate glacier of the valley, and may be taken in.
+    across = np.isin(patches, patches[thick & ndimage.binary_dilation(is_own & (sheet.depth > _ACROSS))])
+    neighbours = above_zero(sheet.bed.with_values((ndimage.binary_dilation(across, iterations=2) & ~is_own) - 0.5))
+    if not neighbours.intersection(outline).area > _GAINED * own.area:
+        return outline
+    left = outline.difference(neighbours.difference(own))
+    return collect(part for part in parts(left, "Polygon") if part.intersection(own).area > 0)

@@ -162,7 +162,7 @@ class ValleyReconstructor:
         else:
             ridges = (*glacier.shapes.moraines, *(part for each in laterals for part in parts(each)))
             result = reconstruct_by_flow(
-                replace(glacier.shapes, moraines=ridges), *inputs, first_growth, nesting.fitted_outline
+                replace(glacier.shapes, moraines=ridges), *inputs, first_growth, nesting.outline_of
             )
         return nesting.raised_over_younger(result, self.settings, glacier.messages)
 
