@@ -11,6 +11,7 @@ from shapely.ops import unary_union
 from ..common.arrays import Array
 from ..geo.grid import Grid
 from ..hypsometry.bed_or_surface import Shows, mistaken_dem
+from ..hypsometry.calibrated import FIT
 from ..messages.monitor import Monitor
 from ..rasters.tags import Content
 from .body import Body
@@ -19,6 +20,8 @@ from .profile import IceProfile
 
 #: Shares of the margin, of the area, of the trunk's thickness and of today's volume that earn a warning.
 _SHARED_BORDER, _BARE, _MISFIT, _LESS_THAN_TODAY = 0.15, 0.25, 0.5, 0.8
+#: A misfit of less (m) is within the calibrated ELA's least error, however thin the ice.
+_LEAST_MISFIT = FIT.least_sd
 #: Two outlines are of two times if one covers this share of the other.
 NESTED = 0.5
 #: The share of today's ice in the catchment that a modelled extent may leave out.
@@ -28,7 +31,7 @@ _MISSED = 0.25
 def check_misfit(trunk: IceProfile, misfits: Array, monitor: Monitor) -> None:
     """Warn if the ice lies far above or below the evidence of its height. ``misfits`` are in metres."""
     offset = float(np.median(misfits)) if len(misfits) else 0.0
-    if abs(offset) > _MISFIT * trunk.thickness.mean():
+    if abs(offset) > max(_MISFIT * trunk.thickness.mean(), _LEAST_MISFIT):
         side, hint = ("above", "the DEM may hold today's ice") if offset > 0 else ("below", "it may be another age's")
         monitor.warn(
             f"The profiles typically lie {abs(offset):.0f} m {side} the evidence of the ice's height. The shear "

@@ -74,8 +74,8 @@ def measure() -> str:
     tuned = _timed(from_toes)
     with patch.multiple(search, _LOOSE=_TOLERANCE, _TIGHT=_TOLERANCE):
         rows = [_row("From their toes", _timed(from_toes), tuned, are_paired=True)]
-    for name, *where in _RANGES:
-        grow = partial(_from_an_ela, *where)
+    for name, dem, ela, cell in _RANGES:
+        grow = partial(_from_an_ela, dem, ela, cell)
         plain = _from_bare_ground(grow)
         rows.append(_row(f"From an ELA: {name}", plain, _timed(grow)))
         if name == "Rhine":

@@ -14,9 +14,10 @@ from ela_qgis.ela_plugin.iceflow.softness import narrowed_stress_sd
 from ela_qgis.ela_plugin.messages.errors import CancelledError, InputError
 from ela_qgis.ela_plugin.messages.monitor import Monitor
 from ela_qgis.ela_plugin.model.thickness import parabolic_shape_factor
+from ela_qgis.ela_plugin.reconstruction.checks import check_misfit
 from ela_qgis.ela_plugin.reconstruction.evidence import NO_EVIDENCE, MarginElevations, trimline_evidence
 from ela_qgis.ela_plugin.reconstruction.options import ProfileOptions, SpreadOptions
-from ela_qgis.ela_plugin.reconstruction.profile import DEPTHS, march, march_network, sample_flowlines
+from ela_qgis.ela_plugin.reconstruction.profile import DEPTHS, IceProfile, march, march_network, sample_flowlines
 from ela_qgis.ela_plugin.reconstruction.sections import with_shape_factors
 from ela_qgis.ela_plugin.reconstruction.spline import Plate
 from ela_qgis.ela_plugin.reconstruction.spread import CASES, ela_intervals, interval
@@ -161,3 +162,12 @@ def test_a_close_fit_narrows_the_stress_and_a_poor_one_does_not():
     assert narrowed_stress_sd(0.5, np.full(50, 2000.0), leverage, SpreadOptions().evidence_sd) == pytest.approx(
         0.5, rel=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("thickness", "offset", "side"), [(20, 19, None), (20, 40, "above"), (200, -80, None), (200, -120, "below")]
+)
+def test_a_misfit_is_a_warning_only_if_large_beside_both_the_ice_and_the_elas_error(thickness, offset, side):
+    (line,), monitor = flowlines(lambda x, y: 0 * x), Monitor()
+    check_misfit(IceProfile(line, line.bed, line.bed + thickness), np.full(5, offset), monitor)
+    assert [f"{abs(offset)} m {side}" in each for each in monitor.warnings] == [True] * bool(side)
