@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ....ela_plugin.icefield.result import Icefield, Outlet
 from ...framework.run import Run
 from ...reading.layers import Features
-from ...reading.subjects import Subject, Subjects, name_glaciers
+from ...reading.subjects import Subject, Subjects, name_glaciers, untaken
 
 #: By layer, each row's name, and a warning where it is not the one asked for.
 Names = Mapping[str, Sequence[tuple[str, str]]]
@@ -36,7 +36,7 @@ def outlet_subjects(
     """The outlines' rows in their order, then the moraines', then the outlets that only the model found."""
     source = next(each for each in (outlines, moraines) if each is not None)
     rows = [OutletRow(outlet, each, number) for number, each in enumerate(icefields, 1) for outlet in each.outlets]
-    subjects, taken, modelled = [], set(), 0
+    subjects, taken, modelled = [], set[str](), 0
     for row in sorted(rows, key=_row_order):
         site, warning, attributes = row.outlet.site, "", [None] * len(source.fields)
         if site is None:
@@ -48,11 +48,8 @@ def outlet_subjects(
             name = f"{name}_{row.outlet.part}" if row.outlet.part else name
             name = f"moraine_{name}" if layer != source.name and name in taken else name
             attributes = source.attributes[site.row] if layer == source.name else attributes
-        while name in taken:
-            name += "_"
-        taken.add(name)
         drawn = site.outline.geometry if site and site.outline and row.outlet.ice is None else None
-        subjects.append(Subject(name, row, attributes, drawn, warning))
+        subjects.append(Subject(untaken(name, taken), row, attributes, drawn, warning))
     return Subjects(subjects, source.fields, source.crs, source)
 
 
