@@ -64,8 +64,7 @@ class References:
         self._results, self._match = results, match
         self._rows = {each.id: row for row, each in enumerate(results)}
         self._smaller: dict[int, set[int]] = {}
-        crs = next((each.shape.crs for each in results if each.shape), "")
-        self._index = ShapeIndex(Layer([each.shape and each.shape.geometry for each in results], crs), monitor)
+        self._index = ShapeIndex(Layer.of([each.shape for each in results]), monitor)
 
     def of(self, glacier: Result, monitor: Monitor = UNWATCHED) -> tuple[Ela, list[str]]:
         """The reference ELA (m) for ``glacier``, and the ids of the glaciers that it is the mean of."""
@@ -157,7 +156,7 @@ def _report_mixed_dates(dates: Sequence[str], monitor: Monitor) -> None:
 
 def _footprint(shape: Shape, frame: LocalFrame) -> BaseGeometry:
     """A shape as an area in ``frame``. Points and lines are widened by a metre."""
-    local = frame.bring(shape.geometry, shape.crs)
+    local = shape.in_frame(frame)
     try:
         return repair_polygon(local, Monitor()) if parts(local, "Polygon") else local.buffer(1)
     except InputError:

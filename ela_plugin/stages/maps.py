@@ -76,7 +76,7 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
     around = padded(bounds, 0.08 * max(east - west, north - south))
     window = dem.read(frame, around, Aside(monitor), 4 * _TERRAIN_CELLS)
     terrain = window.to_grid(around, max(window.cell, cell_for(around, _TERRAIN_CELLS)))
-    shapes = [frame.bring(each.shape.geometry, each.shape.crs) for each in today if each.shape]
+    shapes = [each.shape.in_frame(frame) for each in today if each.shape]
     present = collect(each for each in shapes if each.area)
     has_today = not present.is_empty
 

@@ -43,7 +43,7 @@ def assign_lines(
     vicinities = {glacier: glacier.ground.buffer(reach, 4) for glacier in glaciers}
     for line in lines:
         shape = established(line.shape)
-        local = {each: each.frame.bring(shape.geometry, shape.crs) for each in glaciers}
+        local = {each: shape.in_frame(each.frame) for each in glaciers}
         near = [
             each
             for each in glaciers

@@ -73,7 +73,7 @@ class BasinFinder:
         moraines = sorted(
             moraines, key=lambda each: (self._lowest_elevation(each, monitor), each.shapes.moraines[0].bounds)
         )
-        index = ShapeIndex(Layer([each.lonlat.geometry for each in moraines], WGS84), monitor)
+        index = ShapeIndex(Layer.of([each.lonlat for each in moraines]), monitor)
         waiting, glaciers = dict(enumerate(moraines)), []
         while waiting:
             monitor.check(1 - len(waiting) / len(moraines))

@@ -9,7 +9,6 @@ from functools import partial
 from shapely.geometry.base import BaseGeometry
 
 from ..dem.raster import Raster
-from ..geo.frame import WGS84
 from ..geo.geometry import parts, valid_area
 from ..glaciers.glacier import Shape
 from ..glaciers.inventory import Layer, ShapeIndex
@@ -38,8 +37,7 @@ class MarkIndex:
 
     def __init__(self, marks: Sequence[Mark], monitor: Monitor) -> None:
         self._marks = marks
-        crs = next((each.shape.crs for each in marks if each.shape), WGS84)
-        self._index = ShapeIndex(Layer([each.shape and each.shape.geometry for each in marks], crs), monitor)
+        self._index = ShapeIndex(Layer.of([each.shape for each in marks]), monitor)
 
     def near(self, glacier: MappedGlacier, distance: float) -> list[Mark]:
         """The marks that may lie within ``distance`` (m) of the glacier's ground, sorted by position."""
@@ -169,10 +167,10 @@ class ValleyReconstructor:
     def _bare_ground(self, glacier: MappedGlacier) -> BaseGeometry | None:
         """The ground that held no ice at the glacier's stage, in its frame."""
         marks = [each for each in self.bare.near(glacier, MAX_VALLEY_SPAN) if each.may_share_stage(glacier.mark)]
-        return bare_ground([glacier.frame.bring(each.shape.geometry, each.shape.crs) for each in marks if each.shape])
+        return bare_ground([each.shape.in_frame(glacier.frame) for each in marks if each.shape])
 
     def _coeval_outlines(self, glacier: MappedGlacier) -> list[BaseGeometry]:
         """The mapped outlines of the same stage beside the glacier, in its frame."""
         others = [each for each in self.outlines.near(glacier, 0) if each.name != glacier.mark.name]
         shapes = [each.shape for each in others if each.shape and each.stage == glacier.stage]
-        return [glacier.frame.bring(each.geometry, each.crs) for each in shapes]
+        return [each.in_frame(glacier.frame) for each in shapes]

@@ -9,7 +9,6 @@ from typing import Protocol
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..geo.frame import WGS84
 from ..geo.geometry import valid_area
 from ..glaciers.glacier import Site
 from ..glaciers.inventory import Layer, ShapeIndex
@@ -77,7 +76,7 @@ class StageIcefields:
         self.glaciers = glaciers
         #: Each glacier's icefield, by the place of its first mark from 1, so that workers agree on it.
         self.field_ids: dict[MappedGlacier, int] = {}
-        self._index = ShapeIndex(Layer([each.box.geometry for each in glaciers], WGS84), Monitor())
+        self._index = ShapeIndex(Layer.of([each.box for each in glaciers]), Monitor())
         self._seen: set[MappedGlacier] = set()
         self._outlets: dict[MappedGlacier, IcefieldOutlet] = {}
 

@@ -14,7 +14,6 @@ from typing import TypeVar
 
 from ..dem.raster import Raster
 from ..dem.terrain import require_size
-from ..geo.frame import WGS84
 from ..geo.geometry import valid_area
 from ..glaciers.glacier import Glacier
 from ..glaciers.inventory import Layer, ShapeIndex
@@ -109,7 +108,7 @@ def _local_shapes(mark: Mark, dem: Raster, monitor: Monitor) -> Glacier:
 
 def _overlaps(glaciers: Sequence[MappedGlacier], monitor: Monitor) -> dict[MappedGlacier, list[MappedGlacier]]:
     """For each glacier, the others that it is nested with: they share most of the smaller one's ground."""
-    index, found = ShapeIndex(Layer([each.box.geometry for each in glaciers], WGS84), monitor), defaultdict(list)
+    index, found = ShapeIndex(Layer.of([each.box for each in glaciers]), monitor), defaultdict(list)
     for number, glacier in enumerate(glaciers):
         for other in (glaciers[each] for each in index.near(glacier.box) if each > number):
             monitor.check()
