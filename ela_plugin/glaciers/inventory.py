@@ -115,7 +115,6 @@ def find_sites(
 ) -> list[Site]:
     """One site for each outline; without outlines, each centerline network; without those, each moraine.
 
-    After the networks come the moraines that lie far from every centerline, with their rows in ``moraines``.
     ``dem`` tells a line's lower end, so that two lines which start on the same col stay apart.
     """
     lines, ridges = ShapeIndex(centerlines, monitor), ShapeIndex(moraines, monitor)
@@ -123,7 +122,7 @@ def find_sites(
         sites = _outline_sites(ShapeIndex(outlines, monitor), lines, monitor)
     elif centerlines is not None:
         sites = _network_sites(lines, dem, join_distance, monitor)
-        sites += _lone_moraine_sites(ridges, lines, monitor)
+        _warn_of_lone_moraines(ridges, lines, monitor)
     elif moraines is not None:
         sites = [each for site in ridges.sites("moraines") for each in _site_per_moraine(site)]
     else:
@@ -133,19 +132,17 @@ def find_sites(
     return [_with_moraines(site, ridges, monitor) for site in sites] if ridges.shapes else sites
 
 
-def _lone_moraine_sites(ridges: ShapeIndex, lines: ShapeIndex, monitor: Monitor) -> list[Site]:
-    """One site for each moraine that lies too far from every centerline to be of its glacier."""
-    lone = []
-    for site in (each for row in ridges.shapes for each in _site_per_moraine(ridges.site(row, "moraines"))):
+def _warn_of_lone_moraines(ridges: ShapeIndex, lines: ShapeIndex, monitor: Monitor) -> None:
+    """Warn of moraines far from every centerline, which would get no glacier."""
+    lone = 0
+    for moraine in ridges.shapes.values():
         monitor.check()
-        if not lines.within(site.moraines[0], _LATERAL_REACH):
-            lone.append(site)
+        lone += not lines.within(moraine, _LATERAL_REACH)
     if lone:
         monitor.warn(
-            f"{len(lone)} moraine(s) lie over {_LATERAL_REACH:,.0f} m from every centerline, so each was taken to end "
-            "a glacier of its own. If one is a lateral moraine of a wide glacier, pass over its row."
+            f"{lone} moraine(s) lie over {_LATERAL_REACH:,.0f} m from every centerline, and have no glacier of their "
+            "own. Draw a line up their valleys, or run them without 'Centerlines'."
         )
-    return lone
 
 
 def _site_per_moraine(site: Site) -> list[Site]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from ...ela_plugin.dem.raster import Raster
 from ...ela_plugin.glaciers.glacier import Site
 from ...ela_plugin.glaciers.inventory import JOIN_DISTANCE, find_sites
-from ...ela_plugin.messages.errors import InputError, established
+from ...ela_plugin.messages.errors import InputError
 from ...ela_plugin.messages.message import Message
 from ..framework.outputs import Geometry
 from ..framework.run import Run
@@ -71,26 +71,13 @@ def read_sites(run: Run, dem: Raster | None = None, join_distance: float = JOIN_
         ),
         doing="Matching shapes to glaciers",
     )
-    id_field = (run.text("CENTERLINE_ID_FIELD") if source.name == "CENTERLINES" else "") or run.text("ID_FIELD")
-    lone = [site for site in sites if source.name == "CENTERLINES" and site.moraines and not site.centerlines]
-    sites = [site for site in sites if site not in lone]
+    own_field = run.text("CENTERLINE_ID_FIELD") if source.name == "CENTERLINES" else ""
+    names = name_glaciers(source, own_field or run.text("ID_FIELD"), [site.row for site in sites])
     each = [
         Subject(name, site, source.attributes[site.row], site.outline.geometry if site.outline else None, warning)
-        for site, (name, warning) in zip(sites, name_glaciers(source, id_field, [site.row for site in sites]))
+        for site, (name, warning) in zip(sites, names)
     ]
-    if lone:
-        each = [*each, *_lone_moraines(lone, established(given[-1]), id_field, each)]
     return Subjects(each, source.fields, source.crs, source)
-
-
-def _lone_moraines(
-    sites: Sequence[Site], moraines: Features, id_field: str, others: Sequence[Subject[Site]]
-) -> Iterator[Subject[Site]]:
-    """The glaciers of moraines that have no centerline, named as ``moraine_7``. The centerlines' fields stay NULL."""
-    taken, nulls = {each.id for each in others}, [None] * len(others[0].attributes)
-    names = name_glaciers(moraines, id_field if moraines.has(id_field) else "", [site.row for site in sites])
-    for site, (name, warning) in zip(sites, names):
-        yield Subject(untaken(f"moraine_{name}", taken), site, nulls, warning=warning)
 
 
 def untaken(name: str, taken: set[str]) -> str:

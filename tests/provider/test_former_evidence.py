@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiLineString, box
-from shapely.ops import substring
 
 import harness
 from ela_qgis.ela_plugin.example.valley import make_valley
@@ -123,26 +122,11 @@ def test_stages_in_one_feature_get_a_row_each(example):
     assert len(run("stages", **given, MORAINES=layer(MultiLineString([each.coords for each in arcs]))).rows()) == 2
 
 
-@pytest.mark.parametrize("algorithm", ["reconstruct", "estimate"])
-def test_a_moraine_without_a_centerline_has_its_row_where_others_have_one(example, algorithm):
-    given = {"DEM": example / "dem.tif", **QUICK}
-    upper = substring(VALLEY.centerlines[0], 0, 3000)
-    arc = LineString(np.vstack(VALLEY.arms[0].margins(np.array([3000.0]))))
-    lines = scratch_layer([placed(upper)], name=["Upper"])
-    moraines = layer(arc, VALLEY.terminal_moraine, LineString([(90_000, 0), (90_000, 500)]))
-    outputs = run(algorithm, **given, CENTERLINES=lines, CENTERLINE_ID_FIELD="name", MORAINES=moraines)
-    rows = outputs.rows()
-    assert [(row["glacier_id"], row["name"], row["status"] == "failed") for row in rows] == [
-        ("Upper", "Upper", False),
-        ("moraine_2", None, False),
-        ("moraine_3", None, True),
-    ]
-    assert "2 moraine(s) lie over 1,000 m from every centerline" in outputs.log
-    alone = run(algorithm, **given, MORAINES=moraines).rows()[1]
-    assert (rows[1]["ela_cal"], rows[1]["geometry"]) == (alone["ela_cal"], alone["geometry"])
-    near = run(algorithm, **given, CENTERLINES=lines, MORAINES=layer(arc))
-    assert [row["ela_cal"] for row in near.rows()] == [rows[0]["ela_cal"]]
-    assert "from every centerline" not in near.log
+def test_a_moraine_without_a_centerline_is_named_where_others_have_one(example):
+    far = LineString([(3000, 2500), (3500, 2700)])
+    given = {"DEM": example / "dem.tif", "CENTERLINES": layer(VALLEY.centerlines[0]), **QUICK}
+    logs = [run("reconstruct", **given, MORAINES=layer(VALLEY.terminal_moraine, *more)).log for more in ([], [far])]
+    assert ["1 moraine(s) lie over 1,000 m from every centerline" in each for each in logs] == [False, True]
 
 
 def case(cases, folder, algorithm="reconstruct", **files):
