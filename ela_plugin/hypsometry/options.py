@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 
-from ..common.options import Options, option
+from ..common.options import Options, advanced_number, option
 from ..messages.errors import InputError
 
 
@@ -38,13 +38,12 @@ class Ratios(Options):
 
 @dataclass(frozen=True)
 class HypsometryOptions(Options):
-    band_height: float = option(
+    band_height: float = advanced_number(
         50.0,
         "Height of the hypsometry's bands (m)",
         "For the hypsometry table and figure only. The ELAs use no bands.",
-        low=1,
-        high=1000,
-        advanced=True,
+        1,
+        1000,
     )
 
 
@@ -94,30 +93,27 @@ class Calibration(Options):
         ),
         added=True,
     )
-    cal_ratio: float | None = option(
+    cal_ratio: float | None = advanced_number(
         None,
         "Own balance ratio for the calibrated ELA",
         "Such as one measured on a glacier nearby. It takes the place of the fitted or regional ratio.",
-        low=0.05,
-        high=20,
-        advanced=True,
+        0.05,
+        20,
     )
-    cal_ratio_sd: float | None = option(
+    cal_ratio_sd: float | None = advanced_number(
         None,
         "Error of the own balance ratio, 1 sd",
         "It is added to the scatter that no ratio explains. If not set, the fitted ratio's error is used.",
-        low=0,
-        high=20,
-        advanced=True,
+        0,
+        20,
     )
-    cal_extra_sd: float = option(
+    cal_extra_sd: float = advanced_number(
         0.0,
         "Further error of the calibrated ELA, 1 sd (m)",
         "What the inputs cannot show, such as the error of a surface that was reconstructed elsewhere, or of a "
         "doubtful outline. It widens the interval.",
-        low=0,
-        high=1000,
-        advanced=True,
+        0,
+        1000,
         added=True,
     )
 

@@ -17,13 +17,12 @@ class IcefieldOptions(Options):
         low=0,
         high=1_000_000,
     )
-    cell_size: float | None = option(
+    cell_size: float | None = advanced_number(
         None,
         "Cell size of the ice flow (m)",
         "If not set, each icefield gets about 30,000 cells, none smaller than the DEM's. The limit is 250,000.",
-        low=1,
-        high=20_000,
-        advanced=True,
+        1,
+        20_000,
     )
     trimline_reach: float = advanced_number(
         200.0,

@@ -77,13 +77,12 @@ class FlowOptions(Options):
 class GrowthOptions(FlowOptions):
     """The settings for growing a glacier to its moraine."""
 
-    flow_cells: int = option(
+    flow_cells: int = advanced_number(
         3000,
         "Ice flow: cells in a glacier",
         "More resolve narrow tongues better, and take longer. They are never smaller than the DEM's.",
-        low=500,
-        high=100_000,
-        advanced=True,
+        500,
+        100_000,
         added=True,
     )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..common.options import Options, borrowed, option
+from ..common.options import Options, advanced_number, borrowed, option
 from ..model.options import ShapeFactor
 
 #: The shear stress (kPa) where none is given and nothing can be fitted.
@@ -23,12 +23,10 @@ class ProfileOptions(Options):
         low=1,
         high=1000,
     )
-    tau_min: float = option(
-        50.0, "Least fitted shear stress (kPa)", "Lower it for thin or sliding ice.", low=1, high=1000, advanced=True
+    tau_min: float = advanced_number(
+        50.0, "Least fitted shear stress (kPa)", "Lower it for thin or sliding ice.", 1, 1000
     )
-    tau_max: float = option(
-        200.0, "Greatest fitted shear stress (kPa)", "Few glaciers exceed 200.", low=1, high=1000, advanced=True
-    )
+    tau_max: float = advanced_number(200.0, "Greatest fitted shear stress (kPa)", "Few glaciers exceed 200.", 1, 1000)
     shape_factor: ShapeFactor = option(
         ShapeFactor.CROSS_SECTIONS,
         "Drag from the valley sides",
@@ -36,15 +34,14 @@ class ProfileOptions(Options):
         choices=("None", "Shape factor from the cross sections"),
         advanced=True,
     )
-    rho: float = option(917.0, "Ice density (kg/m³)", "917 is pure ice.", low=300, high=1500, advanced=True)
-    gravity: float = option(9.8, "Gravity (m/s²)", "At the glacier.", low=1, high=20, advanced=True)
-    trimline_reach: float = option(
+    rho: float = advanced_number(917.0, "Ice density (kg/m³)", "917 is pure ice.", 300, 1500)
+    gravity: float = advanced_number(9.8, "Gravity (m/s²)", "At the glacier.", 1, 20)
+    trimline_reach: float = advanced_number(
         200.0,
         "Greatest distance of a trimline outside the glacier (m)",
         "A trimline counts for a glacier only within this distance of its outline, or of its catchment.",
-        low=0,
-        high=50_000,
-        advanced=True,
+        0,
+        50_000,
     )
 
     @property
@@ -77,22 +74,17 @@ class SpreadOptions(Options):
         low=0,
         high=500,
     )
-    evidence_sd: float = option(
+    evidence_sd: float = advanced_number(
         15.0,
         "Error of the evidence's elevations, 1 sd (m)",
         "The error that all trimlines or margins may share, and that the misfit therefore cannot show.",
-        low=0,
-        high=1000,
-        advanced=True,
+        0,
+        1000,
     )
-    aar_sd: float = option(
-        0.05, "AAR error, 1 sd", "The default is an assumption; use your region's.", low=0, high=0.3, advanced=True
-    )
-    aabr_sd: float = option(
-        0.7, "AABR error, 1 sd", "The default is an assumption; use your region's.", low=0, high=5, advanced=True
-    )
-    thar_sd: float = option(
-        0.05, "THAR error, 1 sd", "The default is an assumption; use your region's.", low=0, high=0.3, advanced=True
+    aar_sd: float = advanced_number(0.05, "AAR error, 1 sd", "The default is an assumption; use your region's.", 0, 0.3)
+    aabr_sd: float = advanced_number(0.7, "AABR error, 1 sd", "The default is an assumption; use your region's.", 0, 5)
+    thar_sd: float = advanced_number(
+        0.05, "THAR error, 1 sd", "The default is an assumption; use your region's.", 0, 0.3
     )
 
 
@@ -108,11 +100,6 @@ class SurfaceOptions(Options):
 
 @dataclass(frozen=True)
 class ContourOptions(Options):
-    contour_interval: float | None = option(
-        None,
-        "Interval of the contours (m)",
-        "If not set, a round number that gives each glacier some twenty.",
-        low=2,
-        high=1000,
-        advanced=True,
+    contour_interval: float | None = advanced_number(
+        None, "Interval of the contours (m)", "If not set, a round number that gives each glacier some twenty.", 2, 1000
     )
