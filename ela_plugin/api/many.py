@@ -60,6 +60,7 @@ def _attempt(
     glacier: Any,
     monitor: Monitor,
 ) -> Solved[Value]:
+    """One glacier's result, or the cause of its failure, with its own messages."""
     messages = Aside(monitor, (0, 1))
     try:
         return Solved(function(glacier, *arguments, monitor=messages, **keywords), messages=messages)

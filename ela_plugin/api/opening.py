@@ -15,6 +15,7 @@ Source = Union[str, "PathLike[str]", Raster]
 def opened(
     source: Source, monitor: Monitor, quantity: Quantity = Quantity.ELEVATION, name: str = "DEM", band: int = 1
 ) -> Raster:
+    """``source`` as a raster, opened if it is a path."""
     return (
         source if isinstance(source, Raster) else Raster.open(source, quantity, name=name, band=band, monitor=monitor)
     )

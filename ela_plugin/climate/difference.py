@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.options import HIGHEST_SUMMIT, LOWEST_ELA
+from ..common.options import HIGHEST_SUMMIT, LOWEST_BED
 from .options import ChangeOptions
 
 
@@ -38,7 +38,7 @@ class Change:
 
 def is_elevation(metres: float) -> bool:
     """Whether a number can be an ELA, and is no NaN or code for a missing value."""
-    return LOWEST_ELA < metres < HIGHEST_SUMMIT
+    return LOWEST_BED < metres < HIGHEST_SUMMIT
 
 
 def ela_change(ela: Ela, reference: Ela, options: ChangeOptions = ChangeOptions()) -> Change:

@@ -274,6 +274,7 @@ def _with_curve(
     unchanged: _Temperature,
     options: ClimateOptions,
 ) -> Climate:
+    """``climate`` with the temperature change that each change in precipitation would need."""
     curve = tuple(
         _curve_point(relation, baseline, percent, unchanged, options)
         for relation, baseline in baselines.items()
@@ -301,6 +302,7 @@ def _curve_point(
 
 
 def _check_range(where: str, temperature: float, options: ClimateOptions, monitor: Monitor) -> None:
+    """Warn if a summer ``temperature`` (°C) lies outside what the relations were fitted on."""
     if not options.fitted_min <= temperature <= options.fitted_max:
         monitor.warn(
             f"The summer at {where}, {temperature:.1f} °C, lies outside the {options.fitted_min:g} to "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 
-from ..common.options import HIGHEST_SUMMIT, LOWEST_ELA, Options, advanced_number, option
+from ..common.options import HIGHEST_SUMMIT, LOWEST_BED, Options, advanced_number, option
 
 
 class Match(IntEnum):
@@ -20,7 +20,7 @@ class ChangeOptions(Options):
         None,
         "Reference ELA (m)",
         "One ELA, such as today's measured one, in place of a reference layer.",
-        low=LOWEST_ELA,
+        low=LOWEST_BED,
         high=HIGHEST_SUMMIT,
     )
     reference_sd: float = option(0.0, "Reference ELA's error, 1 sd (m)", "0 takes it as exact.", low=0, high=5000)

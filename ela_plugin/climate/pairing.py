@@ -145,6 +145,7 @@ class References:
 
 
 def _report_mixed_dates(dates: Sequence[str], monitor: Monitor) -> None:
+    """Say that the reference ELA mixes several dates: a note within one survey, else a warning."""
     if len(dates) > 1:
         years = [int(date[:4]) for date in dates if date[:4].isdigit() and len(date) >= 4]
         is_one_survey = len(years) == len(dates) and max(years) - min(years) <= _SURVEY_YEARS

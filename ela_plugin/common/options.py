@@ -15,8 +15,8 @@ from typing import Any
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 
-#: Elevations (m) beyond these are mistakes. They are chosen wide.
-LOWEST_ELA, LOWEST_SHORE, HIGHEST_SUMMIT = -5000, -500, 9000
+#: No glacier's bed or ELA lies lower (m), no shore lower, and no summit higher. They are chosen wide.
+LOWEST_BED, LOWEST_SHORE, HIGHEST_SUMMIT = -5000, -500, 9000
 
 
 @dataclass(frozen=True)

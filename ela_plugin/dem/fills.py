@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..common.arrays import Array, Mask
-from ..geo.units import HIGHEST_SUMMIT, LOWEST_BED
+from ..common.options import HIGHEST_SUMMIT, LOWEST_BED
 from ..messages.errors import InputError
 from ..rasters.options import Quantity
 

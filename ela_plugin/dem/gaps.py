@@ -112,6 +112,7 @@ def _are_slight(flaw_heights: Array, bridged: Array) -> bool:
 
 
 def _warn_of_seams(window: Window, inside: Mask, monitor: Monitor, name: str) -> None:
+    """Warn if a joint between tiles crosses the cells ``inside``."""
     if height := seam_height(window.values, inside, window.cell):
         monitor.warn(
             f"A straight step of about {height:,.0f} m crosses the glacier along the {name}'s grid. Unless it is a "

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..common.arrays import Array
-from ..geo.units import HIGHEST_SUMMIT
+from ..common.options import HIGHEST_SUMMIT
 from ..messages.errors import InputError
 from ..rasters.options import DemOptions
 

@@ -113,6 +113,7 @@ def tabulate(result: FluxResult) -> FluxBalance:
 
 
 def _summary(result: FluxResult) -> FluxSummary:
+    """The glacier's row: its ELA (m), gradient and mean balance, with their errors."""
     line, two_lines, stakes, balance = result.line, result.two_lines, result.stakes, result.budget.balance
     share = result.areas / result.areas.sum()
     summary = FluxSummary(
@@ -155,6 +156,7 @@ def _summary(result: FluxResult) -> FluxSummary:
 
 
 def _bins(result: FluxResult) -> list[BinBudget]:
+    """A row for each bin: its fluxes, emergence velocity and balance."""
     budget, material, unchecked = result.budget, result.material, np.full(len(result.bins), np.nan)
     columns = {
         "bin": np.arange(len(result.bins)) + 1,
@@ -182,6 +184,7 @@ def _bins(result: FluxResult) -> list[BinBudget]:
 
 
 def _gates(result: FluxResult) -> list[GateFlux]:
+    """A row for each gate: its cross section and the flux through it."""
     flux = result.budget.flux
     return [
         GateFlux(

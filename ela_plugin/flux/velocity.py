@@ -133,6 +133,7 @@ def _check_declared_unit(raster: Raster, unit: VelocityUnit, monitor: Monitor) -
 
 
 def _check_speed(velocity: Velocity, xy: Array, monitor: Monitor) -> None:
+    """Warn if the speeds (m/a) at ``xy`` suggest a wrong unit."""
     speed = np.nanpercentile(np.hypot(*velocity.at(xy)[0].T), _FAST_PERCENTILE)
     if not _SLOWEST <= speed <= _FASTEST:
         monitor.warn(

@@ -1,4 +1,4 @@
-"""Units of length, as rasters and tables name them, and the elevations that the Earth has."""
+"""Units of length, as rasters and tables name them."""
 
 from __future__ import annotations
 
@@ -12,8 +12,6 @@ from .frame import parse_crs
 
 FOOT = 0.3048
 US_SURVEY_FOOT = 1200 / 3937
-#: No glacier's bed lies lower (m), no shore lower, and no summit higher.
-LOWEST_BED, LOWEST_SHORE, HIGHEST_SUMMIT = -5000.0, -500.0, 9000.0
 
 _METRES_IN_CHOSEN = {VerticalUnit.METRE: 1.0, VerticalUnit.FOOT: FOOT, VerticalUnit.US_SURVEY_FOOT: US_SURVEY_FOOT}
 _NAMES = (

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +25,8 @@ from ..messages.monitor import UNWATCHED, Monitor
 from .glacier import Shape, Site
 from .moraine_parts import separate_moraines
 from .options import JOIN_DISTANCE
+
+Item = TypeVar("Item")
 
 #: Moraines farther than this (m) from a glacier's other shapes cannot concern it.
 MORAINE_REACH = 5000.0
@@ -207,11 +210,11 @@ def _network_sites(lines: ShapeIndex, dem: Raster | None, join_distance: float, 
     return [_merged(network, monitor) for network in linked_groups(sites, joins)]
 
 
-def linked_groups(sites: Sequence[Site], links: sparse.lil_matrix) -> list[list[Site]]:
-    """The sites that ``links`` join, directly or through others, in the order of each group's first."""
+def linked_groups(items: Sequence[Item], links: sparse.lil_matrix) -> list[list[Item]]:
+    """The items that ``links`` join, directly or through others, in the order of each group's first."""
     members = defaultdict(list)
-    for site, group in zip(sites, connected_components(links.tocsr(), directed=False)[1]):
-        members[group].append(site)
+    for item, group in zip(items, connected_components(links.tocsr(), directed=False)[1]):
+        members[group].append(item)
     return list(members.values())
 
 

@@ -62,7 +62,7 @@ def bordering_reconstruction(
     ice, site = outlet.require_ice(), established(outlet.site)
     if inputs.trimlines and not len(ice.field.misfits):
         monitor.warn("No trimline lies beside this glacier or its neighbours, so none was used.")
-    lines = [line for each in site.centerlines for line in clean_lines(ice.field.frame.bring(each.geometry, each.crs))]
+    lines = [line for each in site.centerlines for line in clean_lines(each.in_frame(ice.field.frame))]
     return as_reconstruction(ice, lines, inputs.dem, settings, monitor)
 
 

@@ -49,7 +49,7 @@ def icefield_pictures(title: str, icefield: Icefield, names: Mapping[Outlet, str
         return []
     outlets = [(names[each], each.ice) for each in icefield.outlets if each.ice]
     sites = [each.site for each in icefield.outlets if each.site and each.site.moraines]
-    moraines = [ice.frame.bring(site.moraines[0].geometry, site.moraines[0].crs) for site in sites]
+    moraines = [site.moraines[0].in_frame(ice.frame) for site in sites]
     view = Grid.covering(ice.bed.bounds, cell_for(ice.bed.bounds, _MAP_CELLS))
     bed, is_ice = ice.bed.sample(*view.centres()), view.coverage(ice.outline) > 0.5
     surface = view.with_values(np.where(is_ice, np.fmax(ice.surface.sample(*view.centres()), bed), bed))

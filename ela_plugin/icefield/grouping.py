@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
@@ -28,15 +27,9 @@ _SLIGHT_OVERLAP, _LARGE_OVERLAP = 0.001, 0.05
 
 def sharing_borders(sites: Sequence[Site], monitor: Monitor, least_share: float = 0.0) -> list[list[Site]]:
     """``sites`` in groups whose outlines touch, along more than ``least_share`` of the shorter margin of the two."""
-    if not sites:
-        return []
-    crs = next((site.outline.crs for site in sites if site.outline), "")
-    index = ShapeIndex(Layer([site.outline.geometry if site.outline else None for site in sites], crs), monitor)
-    links = sparse.lil_matrix((len(sites), len(sites)))
-    for row, own, others in _near_pairs(index, monitor):
-        for other, beside in others.items():
-            links[row, other] = share_a_border(own, beside, least_share)
-    return linked_groups(sites, links)
+    outlines = Layer.of([site.outline for site in sites])
+    groups = _linked(outlines, lambda one, other: share_a_border(one, other, least_share), monitor)
+    return [[sites[row] for row in group] for group in groups]
 
 
 def share_a_border(one: BaseGeometry, other: BaseGeometry, least_share: float) -> bool:
@@ -49,24 +42,22 @@ def share_a_border(one: BaseGeometry, other: BaseGeometry, least_share: float) -
 
 def touching(shapes: Sequence[BaseGeometry | None], monitor: Monitor) -> list[list[int]]:
     """The places in ``shapes`` of each group that touch. They are polygons in longitude and latitude, or None."""
-    index, links = ShapeIndex(Layer(shapes, WGS84), monitor), sparse.lil_matrix((len(shapes), len(shapes)))
-    for row, own, beside in _near_pairs(index, monitor):
-        for other, outline in beside.items():
-            links[row, other] = own.distance(outline) < GAP
-    count, groups = connected_components(links.tocsr(), directed=False) if shapes else (0, [])
-    return [[row for row, own in enumerate(groups) if own == group] for group in range(count)]
+    return _linked(Layer(shapes, WGS84), lambda one, other: one.distance(other) < GAP, monitor)
 
 
-def _near_pairs(index: ShapeIndex, monitor: Monitor) -> Iterator[tuple[int, BaseGeometry, dict[int, BaseGeometry]]]:
-    """Each row and its polygon, with the later rows that may touch it, all in a frame of its own."""
+def _linked(
+    polygons: Layer, are_linked: Callable[[BaseGeometry, BaseGeometry], bool], monitor: Monitor
+) -> list[list[int]]:
+    """The rows of each group that ``are_linked`` joins. It gets two near polygons at a time, in metres."""
+    index, count = ShapeIndex(polygons, monitor), len(polygons.geometries)
+    links = sparse.lil_matrix((count, count))
     for row, shape in index.shapes.items():
         monitor.check()
-        later = [other for other in index.near(shape, GAP) if other > row]
-        if later:
+        if later := [other for other in index.near(shape, GAP) if other > row]:
             frame = LocalFrame.around(shape.geometry, shape.crs)
-            local = {each: valid_area(frame.bring(index.shapes[each].geometry, shape.crs)) for each in (row, *later)}
-            if local[row].area:
-                yield row, local[row], {each: local[each] for each in later if local[each].area}
+            own, *others = (valid_area(index.shapes[each].in_frame(frame)) for each in (row, *later))
+            links[row, later] = [bool(own.area and other.area) and are_linked(own, other) for other in others]
+    return linked_groups(range(count), links) if count else []
 
 
 def without_overlaps(outlines: Sequence[BaseGeometry], monitors: Sequence[Monitor]) -> list[BaseGeometry]:

@@ -118,7 +118,7 @@ def _usable_outlines(
         if row.site is None or row.site.outline is None:
             continue
         with keeping_failures([row], failed):
-            outline = repair_polygon(frame.bring(row.site.outline.geometry, row.site.outline.crs), row.messages)
+            outline = repair_polygon(row.site.outline.in_frame(frame), row.messages)
             if bare is not None and bare.intersects(outline):
                 outline = polygons_of(outline.difference(bare))
                 if not outline.area:

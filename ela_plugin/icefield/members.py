@@ -37,7 +37,7 @@ class Member:
         """The moraine of ``row``, with its glacier grown alone."""
         glacier, remarks = established(row.site).localise(row.messages), Aside(monitor)
         moraine = frame.bring(glacier.frame.export(established(glacier.terminal_moraine), WGS84), WGS84)
-        lines = [frame.bring(each.geometry, each.crs) for each in centerlines]
+        lines = [each.in_frame(frame) for each in centerlines]
         basin = basin_above(moraine, inputs.dem, frame, inputs.thickness, remarks, lines)
         row.messages.adopt(remarks)
         # What it says of rival valleys holds only for a glacier that is alone.
@@ -81,4 +81,4 @@ def frame_around(sites: Sequence[Site]) -> LocalFrame:
 
 def bare_ground(inputs: FieldInputs, frame: LocalFrame) -> BaseGeometry | None:
     """The ground that held no ice, as one area in ``frame``."""
-    return clues.bare_ground([frame.bring(shape.geometry, shape.crs) for shape in inputs.bare])
+    return clues.bare_ground([shape.in_frame(frame) for shape in inputs.bare])

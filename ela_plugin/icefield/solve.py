@@ -131,17 +131,16 @@ def _outlines_lonlat(sites: Sequence[Site]) -> BaseGeometry | None:
     if not shapes:
         return None
     frame = frame_around(sites)
-    return frame.export(unary_union([valid_area(frame.bring(each.geometry, each.crs)) for each in shapes]), WGS84)
+    return frame.export(unary_union([valid_area(each.in_frame(frame)) for each in shapes]), WGS84)
 
 
 def _is_outlined(site: Site, outlines: ShapeIndex) -> bool:
     """Whether the moraine lies in or on an outline."""
     if site.fault:
         return False
-    frame, shape = frame_around([site]), site.moraines[0]
-    moraine, near = frame.bring(shape.geometry, shape.crs), outlines.near(shape, _ON_THE_MARGIN)
-    areas = (valid_area(frame.bring(outlines.shapes[row].geometry, outlines.shapes[row].crs)) for row in near)
-    return any(area.area and area.distance(moraine) < _ON_THE_MARGIN for area in areas)
+    frame, moraine = frame_around([site]), site.moraines[0]
+    areas = map(valid_area, outlines.beside(moraine, frame, _ON_THE_MARGIN).values())
+    return any(area.area and area.distance(moraine.in_frame(frame)) < _ON_THE_MARGIN for area in areas)
 
 
 def _lines_to(
@@ -158,7 +157,7 @@ def _lines_to(
             ).network
         except InputError:
             continue
-        ridges = [glacier.frame.bring(each.moraines[0].geometry, each.moraines[0].crs) for each in sites]
+        ridges = [each.moraines[0].in_frame(glacier.frame) for each in sites]
         terminal = terminal_moraine(branches[0], ridges)
         for site in (site for site, ridge in zip(sites, ridges) if ridge is terminal and site not in found):
             found[site] = [Shape(glacier.frame.export(each.line, WGS84), WGS84) for each in branches]

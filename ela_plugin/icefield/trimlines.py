@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.prepared import prep
 
 from ..common.arrays import Array
+from ..common.options import HIGHEST_SUMMIT, LOWEST_SHORE
 from ..geo.frame import LocalFrame
 from ..geo.geometry import chainage, parts
 from ..geo.grid import Grid
@@ -36,8 +37,6 @@ class _HasSoftness(Protocol):
 Solved = TypeVar("Solved", bound=_HasSoftness)
 
 _MOST_POINTS = 2000
-#: No ice surface lies outside these elevations (m); such a Z is a fill value.
-_HEIGHTS = (-500.0, 9000.0)
 #: The softness is fitted between its inverse and this.
 _SOFTEST = 1000.0
 #: The deviation of log thickness that the fit starts from. It only keeps evidence with no leverage from running away.
@@ -52,7 +51,7 @@ _POOR_FIT = 0.5
 
 
 def trimline_points(trimlines: Sequence[Shape], frame: LocalFrame, bed: Grid, vicinity: BaseGeometry) -> Array:
-    """``[x, y, z]`` in ``vicinity``, about one a cell. Where a shape has no Z, or a Z of 0, z is the bed's."""
+    """``[x, y, z]`` in ``vicinity``, about one a cell. Where a shape has no Z, or one of 0 or a fill value, z is the bed's."""
     lines = [path for shape in trimlines for path in _paths_with_z(shape, frame)]
     step = max(bed.cell, sum(chainage(line[:, :2])[-1] for line in lines) / _MOST_POINTS)
     points = np.concatenate([np.empty((0, 3)), *(_spaced(line, step) for line in lines)])
@@ -70,7 +69,7 @@ def _paths_with_z(shape: Shape, frame: LocalFrame) -> list[Array]:
             raise InputError("Trimlines must be lines or points, not polygons.")
         xyz = np.asarray(part.coords, float)
         z = np.nan_to_num(xyz[:, 2]) if xyz.shape[1] > 2 else np.zeros(len(xyz))
-        z = np.where((z != 0) & (z > _HEIGHTS[0]) & (z < _HEIGHTS[1]), z, np.nan)
+        z = np.where((z != 0) & (z > LOWEST_SHORE) & (z < HIGHEST_SUMMIT), z, np.nan)
         found.append(np.column_stack([*frame.xy_from(xyz[:, 0], xyz[:, 1], shape.crs), z]))
     return found
 

@@ -175,6 +175,7 @@ def _routed_to(moraine: Array, bed: Grid, monitor: Monitor) -> Drainage:
 def _routing_bed(reader: BedReader, bounds: Bounds, monitor: Monitor) -> Grid:
     """The bed within ``bounds``, on cells coarse enough to route water quickly."""
     if max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > MAX_VALLEY_SPAN:
+        # A window may be twice as wide as its valley.
         raise InputError(
             f"The valley above the moraine spans more than {MAX_VALLEY_SPAN / 2000:g} km. If the moraine touches a "
             "main valley's river, shorten it; or give an outline."

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
-from ..geo.units import HIGHEST_SUMMIT
+from ..common.options import HIGHEST_SUMMIT
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Monitor
 from ..tables.profiles import read_along_glacier
@@ -41,6 +41,7 @@ def read_profile(
 
 
 def _read_branch(bed: str | PathLike[str], width: str | PathLike[str], number: int, monitor: Monitor) -> BranchProfile:
+    """One branch's profile from its tables of bed elevations and widths, with a warning for each likely typo."""
     beds, widths = read_points(bed, "elevation", monitor), read_points(width, "width", monitor)
     names = Path(bed).name, Path(width).name
     if min(len(beds), len(widths)) > 1:

@@ -9,8 +9,8 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import Array
+from ..common.options import HIGHEST_SUMMIT, LOWEST_BED
 from ..geo.grid import Grid
-from ..geo.units import HIGHEST_SUMMIT, LOWEST_BED
 from ..hypsometry.budget import IceSurface
 from ..hypsometry.curve import Hypsometry
 from ..messages.errors import InputError

@@ -62,9 +62,7 @@ class ClueFinder:
         monitor: Monitor = UNWATCHED,
         bare: Layer | None = None,
     ) -> None:
-        outlines = [site.outline for site in sites if site.outline]
-        layer = Layer([each.geometry for each in outlines], outlines[0].crs) if outlines else None
-        self._outlines = ShapeIndex(layer, monitor)
+        self._outlines = ShapeIndex(Layer.of([site.outline for site in sites]), monitor)
         self._trimlines = ShapeIndex(trimlines, monitor) if trimlines else None
         self._bare = ShapeIndex(bare, monitor)
         self._stresses = {line.wkb: tau for line, tau in line_stresses}
@@ -78,13 +76,13 @@ class ClueFinder:
         def near(index: ShapeIndex, distance: float) -> list[BaseGeometry]:
             anchor = site.outline or (site.centerlines + site.moraines)[0]
             shapes = [index.shapes[row] for row in index.near(anchor, distance)]
-            local = [frame.bring(each.geometry, each.crs) for each in shapes if each.geometry is not anchor.geometry]
+            local = [each.in_frame(frame) for each in shapes if each.geometry is not anchor.geometry]
             return sorted(local, key=lambda each: each.bounds)
 
         reach = options.trimline_reach if site.outline else MAX_VALLEY_SPAN
         stresses = [
             # The options refuse a stress that is out of range.
-            (frame.bring(line.geometry, line.crs), ProfileOptions(tau=self._stresses.get(line.geometry.wkb)).tau)
+            (line.in_frame(frame), ProfileOptions(tau=self._stresses.get(line.geometry.wkb)).tau)
             for line in (site.centerlines if self._stresses else ())
         ]
         trimlines = near(self._trimlines, reach) if self._trimlines else None

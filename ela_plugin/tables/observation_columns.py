@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.arrays import Array, Days, Index
-from ..geo.units import FOOT, HIGHEST_SUMMIT
+from ..common.options import HIGHEST_SUMMIT
+from ..geo.units import FOOT
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 from ..messages.wording import listed

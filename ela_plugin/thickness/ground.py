@@ -108,6 +108,7 @@ def ice_sheets(dem: Raster, thickness: Raster, monitor: Monitor) -> Iterator[tup
 
 
 def _squares(block: Block, side: int) -> list[Block]:
+    """``block`` cut into squares of ``side`` cells."""
     bottom, right = block.row + block.rows, block.column + block.columns
     return [
         Block(row, column, min(side, bottom - row), min(side, right - column))

@@ -127,7 +127,7 @@ def _localise(members: Sequence[GlacierIce], monitor: Monitor) -> tuple[LocalFra
     for member, shape in shapes.items():
         monitor.check()
         try:
-            outlines[member] = checked_outline(frame.bring(shape.geometry, shape.crs), member.messages)
+            outlines[member] = checked_outline(shape.in_frame(frame), member.messages)
         except InputError as error:
             member.error = str(error)
     if not outlines:
@@ -200,6 +200,7 @@ def _close_slivers(
 def _summarise(
     glacier: _PlacedGlacier, z_range: tuple[float, float], cells: IceCells, options: GlabTopOptions
 ) -> IceBody:
+    """One glacier's area, volume, thickness, stress and slope, as the result fields hold them."""
     thickness, slope = (each[glacier.where][glacier.cells] for each in (cells.thickness, cells.slope))
     area, mean = glacier.outline.area, float(np.nanmean(thickness))
     tau, angle = _basal_stress(z_range, options) / 1000, float(np.degrees(slope.mean()))

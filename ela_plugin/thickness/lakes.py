@@ -68,7 +68,7 @@ def deepen_lake(
     ``ground`` has its ice off, so that a floor meets the bed of a glacier that calves into the lake.
     """
     frame = LocalFrame.around(lake.geometry, lake.crs)
-    shore = repair_polygon(frame.bring(lake.geometry, lake.crs), monitor, "lake")
+    shore = repair_polygon(lake.in_frame(frame), monitor, "lake")
     window = _read_surroundings(ground, frame, shore, monitor)
     water, ice_free = window.mask(shore), ground.lowered(window.block)
     level = _water_level(window, water, monitor)
@@ -102,6 +102,7 @@ def deepen_lake(
 
 
 def _read_surroundings(ground: Ground, frame: LocalFrame, shore: BaseGeometry, monitor: Monitor) -> Window:
+    """The DEM round a lake, on its own cells. A lake too small or too large for them is refused."""
     cell = max(ground.dem.read(frame, (0, 0, 0, 0), Monitor()).spacing)
     if shore.area < MIN_CELLS * cell**2:
         raise InputError(

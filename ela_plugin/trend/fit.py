@@ -89,6 +89,7 @@ def fit_trend(
 
 
 def _require_enough(count: int) -> None:
+    """Refuse too few places for a plane."""
     if count < _FEWEST_FOR_PLANE:
         raise InputError(
             f"A trend needs ELAs at {_FEWEST_FOR_PLANE} different places or more, and there are {count}. Add glaciers, "
@@ -103,7 +104,7 @@ def _centroids_in_frame(shapes: Sequence[Shape], monitor: Monitor) -> tuple[Loca
     centroids, corners = [], []
     for number, shape in enumerate(shapes):
         monitor.check(number / len(shapes))
-        local = rough.bring(shape.geometry, shape.crs)
+        local = shape.in_frame(rough)
         hull = local.convex_hull
         # A ring that crosses itself may have its centroid anywhere.
         centroids.append((local if local.is_valid else hull).centroid.coords[0])

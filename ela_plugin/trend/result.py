@@ -92,6 +92,7 @@ class Trend:
 
     @cached_property
     def summary(self) -> TrendSummary:
+        """The trend's form, and its ELA (m) and slope at the centre, as the result fields hold them."""
         fit, count = self.regression, len(self.elas)
         lon, lat = self.frame.xy_to(self.axes.centre[:1], self.axes.centre[1:], WGS84)[:, 0]
         ela, sd = self.at(self.axes.centre)

@@ -176,6 +176,7 @@ def _skills(ensemble: MemberRuns, targets: Sequence[TargetYear], calibrates: boo
 
 
 def _report_calibration(calibration: MeltCalibration | None, monitor: Monitor) -> None:
+    """Say what the models were calibrated on, and warn if on another glacier or on nothing."""
     if calibration is None:
         monitor.warn(
             "The models are uncalibrated: they run with their start values, so the ELA may be off by hundreds of "

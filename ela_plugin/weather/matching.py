@@ -87,6 +87,7 @@ def _is_near(area: float, measured_km2: Sequence[float]) -> bool:
 
 
 def _has_measured_area(candidate: CandidateOutline, observations: Observations, monitor: Monitor) -> bool:
+    """Whether the outline's area is about that of the observed glacier."""
     monitor.check()
     try:
         return _is_near(candidate.site.localise(Monitor()).require_outline().area, _areas(observations))

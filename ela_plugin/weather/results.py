@@ -135,6 +135,7 @@ class WeatherBalance:
 
     @property
     def summary(self) -> WeatherSummary:
+        """The glacier's row: its mean ELA (m), balance and the models' skill."""
         result, calibration = self.workings, self.calibration
         runs, bands = result.ensemble, result.ensemble.bands
         fitted, judged = (
@@ -168,6 +169,7 @@ class WeatherBalance:
         )
 
     def annual(self) -> Iterator[YearBalance]:
+        """A row for each year and model: the balances (m w.e.), ELA (m) and AAR."""
         targets, filled = self.workings.targets, self._filled()
         surveys = {target.survey.year: target.survey for target in targets}
         calibrated = {target.survey.year for target in targets if target.calibrates}
@@ -184,6 +186,7 @@ class WeatherBalance:
                 )  # fmt: skip
 
     def bands(self, monitor: Monitor = UNWATCHED) -> Iterator[BandBalance]:
+        """A row for each year, model and elevation band: the balances (m w.e.)."""
         bands = self.workings.ensemble.bands
         shape = [bands.z_low, bands.z_high, bands.z, bands.area / 1e6]
         for runs in self.workings.groups:
@@ -193,6 +196,7 @@ class WeatherBalance:
                     yield BandBalance(year, runs.name, *row)
 
     def daily(self, monitor: Monitor = UNWATCHED) -> Iterator[DayBalance]:
+        """A row for each day and model: accumulation, melt and balance (m w.e.), over the whole glacier."""
         result = self.workings
         for runs in result.groups:
             for year in result.years:

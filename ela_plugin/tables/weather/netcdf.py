@@ -17,7 +17,8 @@ from zipfile import BadZipFile, ZipFile
 import numpy as np
 
 from ...common.arrays import Array, Days
-from ...geo.units import HIGHEST_SUMMIT, LOWEST_SHORE, metres_in
+from ...common.options import HIGHEST_SUMMIT, LOWEST_SHORE
+from ...geo.units import metres_in
 from ...messages.errors import InputError
 from ...messages.monitor import Monitor
 from ..options import WeatherFormat

@@ -74,7 +74,7 @@ def _with_lakes(run: Run, glaciers: Subjects[Site], layer: Features, lakes: list
                 shapes.append(shape and shape.geometry)
             else:
                 frame = LocalFrame.around(shape.geometry, shape.crs)
-                shapes.append(frame.export(frame.bring(shape.geometry, shape.crs), crs))
+                shapes.append(frame.export(shape.in_frame(frame), crs))
         return shapes
 
     crs = placed_crs(run, glaciers.crs)
