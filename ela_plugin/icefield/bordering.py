@@ -77,11 +77,11 @@ def reconstruct_alone(
     """A glacier that borders no other, with a warning if its outline holds several. ``today`` is the ice to remove."""
     result = reconstruct_glacier(glacier, dem, today, clues, settings, monitor)
     if glacier.outline is not None:
-        check_one_outlet(result.body, monitor)
+        _check_one_outlet(result.body, monitor)
     return result
 
 
-def check_one_outlet(body: Body, monitor: Monitor) -> None:
+def _check_one_outlet(body: Body, monitor: Monitor) -> None:
     """Warn if the ice in a mapped outline flows to several tongues."""
     grid = Grid.covering(body.bed.bounds, max(body.bed.cell, cell_for(body.bed.bounds, _CELLS)))
     inside = grid.mask(body.outline)

@@ -51,7 +51,7 @@ _POOR_FIT = 0.5
 
 
 def trimline_points(trimlines: Sequence[Shape], frame: LocalFrame, bed: Grid, vicinity: BaseGeometry) -> Array:
-    """``[x, y, z]`` in ``vicinity``, about one a cell. Where a shape has no Z, or one of 0 or a fill value, z is the bed's."""
+    """``[x, y, z]`` in ``vicinity``, about one a cell. Where a shape's Z is none, 0 or a fill, z is the bed's."""
     lines = [path for shape in trimlines for path in _paths_with_z(shape, frame)]
     step = max(bed.cell, sum(chainage(line[:, :2])[-1] for line in lines) / _MOST_POINTS)
     points = np.concatenate([np.empty((0, 3)), *(_spaced(line, step) for line in lines)])

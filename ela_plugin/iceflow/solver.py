@@ -21,7 +21,7 @@ _STEP_SHARE, _STEP = 0.4, 12.0
 #: The cells' imbalances, added up without their signs, as a share of the accumulation.
 TOLERANCE = 5e-4
 #: One over a cell's longest time step (years).
-LEAST_DAMPING = 1e-4
+_LEAST_DAMPING = 1e-4
 
 #: The balance (m of ice a year) of every cell, from its surface (m).
 Balance = Callable[[Array], Array]
@@ -147,7 +147,7 @@ def steady_ice(
         limit = caution * longest_step(thickness)
         # A time step of each cell's own, which lengthens as its imbalance fades. The balance's rise with the
         # surface is left out of the matrix, so that the ice settles only in states that are stable.
-        damping = np.abs(growth) / limit + LEAST_DAMPING
+        damping = np.abs(growth) / limit
         step = np.clip(flow.solve(active, damping, growth), -np.minimum(limit, thickness), limit)
         thickness, caution, last = thickness + step, steadied(caution, step, last), step
     return ice
@@ -207,13 +207,13 @@ class FaceFluxes:
         """The change in every cell's thickness that would, to first order, end the ``active`` cells' ``growth``."""
         order = self._mesh.narrow_order
         unknowns, step = order[active[order]], np.zeros(len(active))
-        step[unknowns] = solve_sparse(*self._entries(unknowns), damping[unknowns], growth[unknowns])
+        step[unknowns] = solve_sparse(*self._entries(unknowns), damping[unknowns] + _LEAST_DAMPING, growth[unknowns])
         return step
 
     def factorised(self, active: Mask, damping: Array) -> Callable[[Array], Array]:
         """``solve``, for any number of growths."""
         unknowns = np.flatnonzero(active)
-        solve_unknowns = factorise(*self._entries(unknowns), damping[unknowns])
+        solve_unknowns = factorise(*self._entries(unknowns), damping[unknowns] + _LEAST_DAMPING)
 
         def solve(growth: Array) -> Array:
             step = np.zeros(len(growth))
@@ -226,7 +226,7 @@ class FaceFluxes:
         """How each cell's net outflow (m/a) grows with a metre of its own thickness; always above zero."""
         (up, down, _), count = self._cells, len(self.inflow)
         slopes = np.bincount(up, self._slopes[0], count) - np.bincount(down, self._slopes[1], count)
-        return slopes.clip(0) + LEAST_DAMPING
+        return slopes.clip(0) + _LEAST_DAMPING
 
     def _entries(self, unknowns: Index) -> tuple[Index, Index, Array]:
         """Rows, columns and values of the outflows' derivatives among the cells ``unknowns``."""

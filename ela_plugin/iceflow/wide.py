@@ -13,18 +13,7 @@ from scipy import ndimage
 
 from ..common.arrays import Array
 from ..messages.monitor import UNWATCHED, Monitor
-from .solver import (
-    LEAST_DAMPING,
-    TOLERANCE,
-    Balance,
-    FaceFluxes,
-    FlowLaw,
-    Ice,
-    Mesh,
-    longest_step,
-    steadied,
-    steady_ice,
-)
+from .solver import TOLERANCE, Balance, FaceFluxes, FlowLaw, Ice, Mesh, longest_step, steadied, steady_ice
 
 #: Sweeps over single cells before each Newton step, and the share of its change that a cell takes in one.
 _SWEEPS, _SHARE_TAKEN = 24, 0.8
@@ -59,7 +48,7 @@ def steady_wide_ice(
         limit = caution * longest_step(thickness)
         if solve is None or imbalance > min(_VERY_NEAR, _STILL_SERVING * before):
             solve = None  # Two sets of factors would double the memory.
-            solve = flow.factorised(active, _DAMPING * np.abs(growth) / limit + LEAST_DAMPING)
+            solve = flow.factorised(active, _DAMPING * np.abs(growth) / limit)
         step = np.zeros(len(thickness))
         for _ in range(1 + _FEEDBACKS * (imbalance < _NEAR)):
             feedback = np.where(active, balance(mesh.bed + thickness + step) - gain, 0.0)

@@ -13,14 +13,13 @@ from ..geo.geometry import parts, valid_area
 from ..glaciers.glacier import Shape
 from ..glaciers.inventory import Layer, ShapeIndex
 from ..icefield.as_glacier import inputs_like
-from ..icefield.bordering import check_one_outlet
+from ..icefield.bordering import reconstruct_alone
 from ..icefield.ice import FieldInputs
 from ..iceflow.basin import MAX_VALLEY_SPAN
 from ..iceflow.grow import FirstGrowth, start_growth
 from ..messages.monitor import Monitor
 from ..reconstruction.clues import Clues, bare_ground
 from ..reconstruction.grown import reconstruct_by_flow
-from ..reconstruction.reconstruct import reconstruct_glacier
 from ..reconstruction.result import Reconstruction, ReconstructionSettings
 from .margins import assign_lines
 from .marks import MappedGlacier, Mark, in_lonlat, reframed
@@ -155,8 +154,7 @@ class ValleyReconstructor:
         if joined is not None:
             result = joined.reconstruction(nesting, self.settings, glacier.messages)
         elif first_growth is None:
-            result = reconstruct_glacier(glacier.shapes, *inputs)
-            check_one_outlet(result.body, glacier.messages)
+            result = reconstruct_alone(glacier.shapes, *inputs)
         else:
             ridges = (*glacier.shapes.moraines, *(part for each in laterals for part in parts(each)))
             result = reconstruct_by_flow(
