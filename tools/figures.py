@@ -5,21 +5,24 @@ from __future__ import annotations
 import importlib
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from harness import ROOT
 
+_MINUS = re.compile(r"(?<= )-(?=\d)")
+
 
 @dataclass(frozen=True)
 class Figure:
-    """One measured value. ``met`` is None where there is no target."""
+    """One measured value. ``met`` is None where there is no target, and ``sd`` is empty where it has none."""
 
     what: str
     value: str
     target: str = ""
     met: bool | None = None
+    sd: str = ""
 
     def __post_init__(self) -> None:
         # numpy's own booleans would slip through "is False".
@@ -31,21 +34,42 @@ def within(what: str, metres: float, expected: float, tolerance: float, digits: 
     return Figure(what, f"{metres:.{digits}f} m", target, abs(metres - expected) <= tolerance)
 
 
+def with_sd(what: str, metres: float, sd: float, target: str = "", met: bool | None = None) -> Figure:
+    return Figure(what, f"{metres:.0f} m", target, met, f"{sd:.0f} m")
+
+
 def verdict(met: bool | None) -> str:
     return "" if met is None else "met" if met else "**missed**"
 
 
 def in_columns(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table, with a column for each figure."""
-    body = (f"| {' | '.join(map(str, row))} |" for row in rows)
+    body = (_MINUS.sub("−", f"| {' | '.join(map(str, row))} |") for row in rows)
     return "\n".join(
         ["|" + "".join(f" {name} |" if name else " |" for name in header), "|---" * len(header) + "|", *body]
     )
 
 
 def as_table(figures: Sequence[Figure]) -> str:
-    rows = [(each.what, each.value, each.target, verdict(each.met)) for each in figures]
-    return in_columns(("Figure", "Measured", "Target", ""), rows)
+    """A row for each figure."""
+    has_sd = any(each.sd for each in figures)
+    rows = [(each.what, each.value, *[each.sd] * has_sd, each.target, verdict(each.met)) for each in figures]
+    return in_columns(("Figure", "Measured", *["Its sd"] * has_sd, "Target", ""), rows)
+
+
+def by_case(title: str, cases: Mapping[str, Sequence[Figure]]) -> str:
+    """A row for each case and a column for each of its figures, then one for any targets of that figure."""
+    figures = [figure for own in cases.values() for figure in own]
+    names, judged = dict.fromkeys(each.what for each in figures), {each.what for each in figures if each.target}
+
+    def cells(own: Sequence[Figure]) -> list[str]:
+        texts = {each.what: (each.value, each.target) for each in own}
+        row = [text for name in names for text in texts.get(name, ("", ""))[: 1 + (name in judged)]]
+        met = [each.met for each in own if each.met is not None]
+        return [*row, verdict(all(met) if met else None)] if judged else row
+
+    header = [text for name in names for text in (name, "Target")[: 1 + (name in judged)]]
+    return in_columns([title, *header, *[""] * bool(judged)], ([case, *cells(own)] for case, own in cases.items()))
 
 
 def measure_into(topic: str, package: str, only: Sequence[str]) -> None:

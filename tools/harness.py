@@ -75,11 +75,25 @@ def rows_of(layer: Any) -> list[dict[str, Any]]:
     ]
 
 
-def rows_in(path: Path | str) -> list[dict[str, Any]]:
-    """``rows_of`` a vector file."""
+def vector_layer(path: Path | str) -> Any:
+    start_qgis()
     from qgis.core import QgsVectorLayer
 
-    return rows_of(QgsVectorLayer(str(path)))
+    return QgsVectorLayer(str(path))
+
+
+def rows_in(path: Path | str) -> list[dict[str, Any]]:
+    """``rows_of`` a vector file."""
+    return rows_of(vector_layer(path))
+
+
+def shapes_in(path: Path | str) -> list[Any]:
+    return [row["geometry"] for row in rows_in(path)]
+
+
+def crs_of(path: Path | str) -> str:
+    """A vector file's CRS, as WKT."""
+    return str(vector_layer(path).crs().toWkt())
 
 
 def raster_cells(path: Path | str) -> Any:

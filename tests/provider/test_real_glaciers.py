@@ -7,10 +7,15 @@ from validate import shape as validate_shape
 from validate import swiss as validate_swiss
 
 
+def swiss_figures():
+    cases, of_all = validate_swiss.compared()
+    return [*(figure for own in cases.values() for figure in own), *of_all]
+
+
 @pytest.mark.parametrize(
     "measure",
     [
-        validate_swiss.measure,
+        swiss_figures,
         validate_shape.rhone_figures,
         validate_shape.oetztal_figures,
         validate_shape.tian_shan_figures,

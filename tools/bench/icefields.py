@@ -1,14 +1,14 @@
-"""Vatnajökull, against one glacier from its moraine in the release, and on ten times the cells."""
+"""Vatnajökull, against one glacier from its moraine, and on ten times the cells."""
 
 from __future__ import annotations
 
 from statistics import median
 
-from figures import Figure
+from figures import Figure, by_case
 from validate._icefields import VATNAJOKULL
 from validate._stripped import stripped
 
-from ._release import on_checkout, on_release
+from ._release import on_checkout
 
 #: Every this-many-th glacier by area, which keeps the median.
 _EVERY = 4
@@ -16,7 +16,15 @@ _EVERY = 4
 _COARSE, _FINE = 632, 200
 
 
-def measure() -> list[Figure]:
+def _compared(seconds: float, baseline: float, most: float) -> list[Figure]:
+    return [
+        Figure("Time (s)", f"{seconds:.1f}"),
+        Figure("Baseline (s)", f"{baseline:.1f}"),
+        Figure("Ratio", f"{seconds / baseline:.1f}", f"≤ {most}", seconds <= most * baseline),
+    ]
+
+
+def measure() -> str:
     glaciers = [
         (
             "reconstruct",
@@ -29,13 +37,10 @@ def measure() -> list[Figure]:
     ]
     given = {"DEM": VATNAJOKULL / "bed.tif", "OUTLINES": VATNAJOKULL / "outline.gpkg"}
     caps = [("icefield", {**given, **more}) for more in ({}, {"CELL_SIZE": _COARSE}, {"CELL_SIZE": _FINE})]
-    # The first case of each side only loads the libraries.
-    yardstick = median(each.seconds for each in on_release([glaciers[0], *glaciers])[1:])
-    usual, coarse, fine = (each.seconds for each in on_checkout([glaciers[0], *caps])[1:])
-    ratio = usual / yardstick
-    return [
-        Figure("Vatnajökull against the median glacier", f"{ratio:.0f} × ({usual:.1f} s)", "at most 60 ×", ratio <= 60),
-        Figure(
-            "200,000 cells against 20,000", f"{fine / coarse:.1f} × ({fine:.0f} s)", "at most 20 ×", fine <= 20 * coarse
-        ),
-    ]
+    # The first case only loads the libraries.
+    _, *singles, usual, coarse, fine = (each.seconds for each in on_checkout([glaciers[0], *glaciers, *caps]))
+    cases = {
+        "Vatnajökull, against the median glacier": _compared(usual, median(singles), 60),
+        "200,000 cells, against 20,000": _compared(fine, coarse, 20),
+    }
+    return by_case("Case", cases)

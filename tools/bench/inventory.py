@@ -6,7 +6,6 @@ import json
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,10 +20,11 @@ from ela_qgis.ela_plugin.messages.monitor import Monitor
 from ela_qgis.ela_plugin.model.estimate import estimate_ela
 from ela_qgis.ela_plugin.model.profile import Profile
 from ela_qgis.ela_plugin.transects.options import DemType, SamplingOptions
-from figures import Figure
+from figures import Figure, by_case
 from generated.inventory import Inventory, write_inventory
 
 from ._release import peak_megabytes
+from ._timing import timed
 
 FEW, MANY = 100, 1000
 _REPEATS = 3
@@ -53,65 +53,59 @@ class Case:
 def _whole_run(dem: str, outlines: str, count: int) -> tuple[float, float]:
     """CPU seconds a glacier, and this process's peak memory (MB)."""
     with tempfile.TemporaryDirectory() as folder:
-        started = time.process_time()
-        outputs = harness.run(
-            "estimate", DEM=dem, OUTLINES=f"{outlines}|subset=fid <= {count}", OUTPUT=f"{folder}/a.gpkg"
-        )
-        seconds = time.process_time() - started
+        given = {"DEM": dem, "OUTLINES": f"{outlines}|subset=fid <= {count}", "OUTPUT": f"{folder}/a.gpkg"}
+        seconds, outputs = timed(lambda: harness.run("estimate", **given))
     if outputs["SOLVED"] != count:
         raise RuntimeError(outputs.log)
     return seconds / count, peak_megabytes()
 
 
-def scaling_figures(inventory: Inventory) -> list[Figure]:
+def _scaling(inventory: Inventory) -> str:
     """In a fresh process, so that generating the inventory does not set the peak."""
     command = [sys.executable, "-m", __name__, str(inventory.dem), str(inventory.outlines)]
     measured = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
     (_, one_mb), (few_s, few_mb), (many_s, many_mb) = json.loads(measured)
-    sizes, slower, larger = f"{FEW} to {MANY:,} glaciers", many_s / few_s - 1, many_mb / few_mb - 1
-    times = f"{slower:+.0%} ({1000 * few_s:.0f} ms, {1000 * many_s:.0f} ms)"
-    memory = f"{larger:+.0%} ({few_mb:.0f} MB, {many_mb:.0f} MB; one glacier {one_mb:.0f} MB)"
+    few, many, slower, larger = f"{FEW} glaciers", f"{MANY:,} glaciers", many_s / few_s - 1, many_mb / few_mb - 1
+    costs = {
+        "Time for each glacier (ms)": [
+            Figure("1 glacier", ""),
+            Figure(few, f"{1000 * few_s:.0f}"),
+            Figure(many, f"{1000 * many_s:.0f}"),
+            Figure("Last change", f"{slower:+.0%}", "under +20 %", slower < 0.2),
+        ],
+        "Peak memory (MB)": [
+            Figure("1 glacier", f"{one_mb:.0f}"),
+            Figure(few, f"{few_mb:.0f}"),
+            Figure(many, f"{many_mb:.0f}"),
+            Figure("Last change", f"{larger:+.0%}", "under +50 %", larger < 0.5),
+        ],
+    }
+    return by_case("Cost", costs)
+
+
+def _steps(case: Case) -> list[Figure]:
+    surveying, profiles = timed(lambda: [case.survey(site) for site in case.sites], _REPEATS)
+    simulating, _ = timed(lambda: [estimate_ela(each, monitor=Monitor()) for each in profiles], _REPEATS)
     return [
-        Figure(f"Time a glacier, {sizes}", times, "under +20 %", slower < 0.2),
-        Figure(f"Peak memory, {sizes}", memory, "under +50 %", larger < 0.5),
+        Figure("Reading, centerlines and sampling (ms)", f"{1000 * surveying / len(profiles):.0f}"),
+        Figure("Monte Carlo (ms)", f"{1000 * simulating / len(profiles):.0f}"),
+        Figure("Ratio", f"{surveying / simulating:.2f}", "≤ 2", surveying <= 2 * simulating),
     ]
 
 
-def stage_figure(name: str, case: Case) -> Figure:
-    surveying, simulating = [], []
-    for _ in range(_REPEATS):
-        started = time.process_time()
-        profiles = [case.survey(site) for site in case.sites]
-        surveyed = time.process_time()
-        for profile in profiles:
-            estimate_ela(profile, monitor=Monitor())
-        surveying.append(surveyed - started)
-        simulating.append(time.process_time() - surveyed)
-    survey, simulation = (1000 * min(each) / len(case.sites) for each in (surveying, simulating))
-    return Figure(
-        f"Reading, centerlines and sampling ÷ Monte Carlo: {name}",
-        f"{survey / simulation:.2f} ({survey:.0f} ms, {simulation:.0f} ms)",
-        "at most 2",
-        survey <= 2 * simulation,
-    )
-
-
 def cases(inventory: Inventory) -> dict[str, Case]:
-    found = {"generated beds": Case.read(inventory.dem, inventory.outlines, DemType(0))}
+    found = {"Generated beds": Case.read(inventory.dem, inventory.outlines, DemType(0))}
     real = harness.DATA / "oetztal"
     if real.is_dir():
         found["Ötztal ice surfaces"] = Case.read(real / "srtm_oetztal.tif", real / "rgi_oetztal.shp", DemType.SURFACE)
     return found
 
 
-def measure() -> list[Figure]:
+def measure() -> str:
     with tempfile.TemporaryDirectory() as folder:
         inventory = write_inventory(Path(folder), MANY)
-        by_name = cases(inventory).items()
-        return [
-            *scaling_figures(inventory),
-            *(stage_figure(*each) for each in by_name),
-        ]
+        steps = {name: _steps(case) for name, case in cases(inventory).items()}
+        return f"{_scaling(inventory)}\n\n{by_case('For each glacier', steps)}"
 
 
 if __name__ == "__main__":

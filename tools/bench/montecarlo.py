@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 import tracemalloc
 from dataclasses import dataclass
 
@@ -20,7 +19,9 @@ from ela_qgis.ela_plugin.model.montecarlo import simulate
 from ela_qgis.ela_plugin.model.options import ModelOptions
 from ela_qgis.ela_plugin.model.profile import BranchProfile, Points, Profile
 from ela_qgis.ela_plugin.model.separable import Resample
-from figures import Figure
+from figures import Figure, as_table, by_case
+
+from ._timing import timed
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,7 @@ def compare(profile: Profile, options: ModelOptions) -> Comparison:
     there too, and keeps the better fit.
     """
     (branch,), count = profile.branches, options.simulations
-    ours = simulate(profile, options)
-    our_seconds = min(_seconds_for(profile, options) for _ in range(5))
+    our_seconds, ours = timed(lambda: simulate(profile, options), 5)
     sampler = BranchSampler(branch, profile, options)
     beds, widths = sampler.resample_elevations(count), sampler.resample_widths(count)
     all_beds = curves.bed_fitter(branch).best
@@ -71,11 +71,13 @@ def compare(profile: Profile, options: ModelOptions) -> Comparison:
         drawn = curves.Curves(branch.length, floor, curves.ice_on(floor, branch.length, stress, options), wide, stress)
         return glacier_ela([drawn], options)
 
-    started = time.process_time()
-    z = _each_draw(_bed_residual, beds, np.append(all_beds.coefficients, all_beds.rates), bed_limits)
-    w = _each_draw(_width_residual, widths, np.append(all_widths.coefficients, all_widths.rates), width_limits)
-    elas(z, w)
-    seconds = time.process_time() - started
+    def baseline() -> tuple[Array, Array]:
+        z = _each_draw(_bed_residual, beds, np.append(all_beds.coefficients, all_beds.rates), bed_limits)
+        w = _each_draw(_width_residual, widths, np.append(all_widths.coefficients, all_widths.rates), width_limits)
+        elas(z, w)
+        return z, w
+
+    seconds, (z, w) = timed(baseline)
 
     head, toe = branch.elevation.values[[0, -1]]
     other_side = np.array([head, 0, np.log(toe / head), -5 * np.sign(all_beds.rates[1, 0])])
@@ -88,12 +90,6 @@ def compare(profile: Profile, options: ModelOptions) -> Comparison:
 
 def _better(first: Array, second: Array) -> Array:
     return np.where(second[-1] < first[-1], second, first)
-
-
-def _seconds_for(profile: Profile, options: ModelOptions) -> float:
-    started = time.process_time()
-    simulate(profile, options)
-    return time.process_time() - started
 
 
 def rough_valley() -> Profile:
@@ -112,19 +108,22 @@ def _peak_megabytes(profile: Profile, simulations: int) -> float:
     return peak / 1e6
 
 
-def measure() -> list[Figure]:
+def measure() -> str:
     profiles = {"Generated valley": rough_valley()}
     for folder in sorted((harness.DATA / "swiss_profiles").glob("*")):
         profiles[folder.name] = read_profile(folder / "bed_elev.csv", folder / "width.csv")
-    figures = []
+    cases = {}
     for name, profile in profiles.items():
         found = compare(profile, ModelOptions())
         median, sd = found.median_difference, found.sd_difference
-        apart = f"{median:.1f} m, {sd:.1f} m"
-        figures += [
-            Figure(f"{name}: speed over the baseline", f"{found.speedup:.0f}×", "≥ 40×", found.speedup >= 40),
-            Figure(f"{name}: difference of `ela`, `ela_sd`", apart, "≤ 3 m", max(median, sd) <= 3),
+        cases[name] = [
+            Figure("Speed over the baseline", f"{found.speedup:.0f} ×", "≥ 40 ×", found.speedup >= 40),
+            Figure("Difference of `ela` (m)", f"{median:.1f}", "≤ 3", median <= 3),
+            Figure("Difference of `ela_sd` (m)", f"{sd:.1f}", "≤ 3", sd <= 3),
         ]
     few, many = (_peak_megabytes(rough_valley(), count) for count in (1000, 100_000))
-    memory = f"{few:.0f} MB, {many:.0f} MB"
-    return [*figures, Figure("Peak memory at 1,000 and 100,000 draws", memory, "under 3× more", many < 3 * few)]
+    memory = [
+        Figure("Peak memory at 1,000 draws", f"{few:.0f} MB"),
+        Figure("At 100,000", f"{many:.0f} MB", "under 3 times that", many < 3 * few),
+    ]
+    return f"{by_case('Glacier', cases)}\n\n{as_table(memory)}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-import time
 import tracemalloc
 from pathlib import Path
 
@@ -15,6 +14,8 @@ from ela_qgis.ela_plugin.tables.text import MAX_TABLE_BYTES
 from ela_qgis.ela_plugin.tables.weather import open_weather
 from figures import Figure
 from generated.weather import invented_station
+
+from ._timing import timed
 
 
 def _write_hours(path: Path, years: int) -> int:
@@ -36,9 +37,7 @@ def _write_hours(path: Path, years: int) -> int:
 
 def _cost(path: Path) -> tuple[float, float]:
     """CPU seconds, and the peak of memory in MB."""
-    began = time.process_time()
-    open_weather(path, monitor=Monitor())
-    seconds = time.process_time() - began
+    seconds, _ = timed(lambda: open_weather(path, monitor=Monitor()))
     tracemalloc.start()
     open_weather(path, monitor=Monitor())
     peak = tracemalloc.get_traced_memory()[1] / 1e6
@@ -46,15 +45,19 @@ def _cost(path: Path) -> tuple[float, float]:
     return seconds, peak
 
 
-def _refusal_seconds(path: Path) -> float:
-    with path.open("wb") as file:
-        file.truncate(MAX_TABLE_BYTES + 1)
-    began = time.process_time()
+def _is_refused(path: Path) -> bool:
     try:
         open_weather(path)
     except InputError:
-        return time.process_time() - began
-    return np.inf
+        return True
+    return False
+
+
+def _refusal_seconds(path: Path) -> float:
+    with path.open("wb") as file:
+        file.truncate(MAX_TABLE_BYTES + 1)
+    seconds, is_refused = timed(lambda: _is_refused(path))
+    return seconds if is_refused else np.inf
 
 
 def measure() -> list[Figure]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,8 @@ from ela_qgis.ela_plugin.rasters.backend import backend
 from ela_qgis.ela_plugin.rasters.blocks import Block, RasterInfo
 from ela_qgis.processing_provider.algorithms.exampledata.folder import write_example
 from figures import Figure
+
+from ._timing import timed
 
 
 @contextmanager
@@ -38,12 +40,7 @@ def growth_with_cells(run: Callable[[Path], Any], cell: float) -> tuple[float, s
         layers = {"outline.gpkg": valley.outline, "moraine.gpkg": valley.terminal_moraine}
         files = ExampleFiles("", {}, rasters, {name: [(shape, {"name": name})] for name, shape in layers.items()})
         with folder_of(files) as folder:
-            times = []
-            for _ in range(3):
-                start = time.process_time()
-                run(folder)
-                times.append(time.process_time() - start)
-        seconds.append(min(times))
+            seconds.append(timed(partial(run, folder), 3)[0])
         counts.append(f"{valley.outline.area / size**2:,.0f}")
     return seconds[1] / seconds[0], f"{counts[1]} against {counts[0]} glacier cells"
 
@@ -62,9 +59,10 @@ def _seconds_per_glacier(count: int) -> float:
     info = RasterInfo(50_000, 50_000, (corner[0], cell, 0, corner[1], 0, -cell), CRS)
     with folder_of(ExampleFiles("", layers={"outlines.gpkg": rows})) as folder:
         backend().write_blocks(str(folder / "dem.tif"), info, ((block, roof) for block in blocks))
-        start = time.process_time()
-        solved = harness.run("icethickness", DEM=folder / "dem.tif", OUTLINES=folder / "outlines.gpkg")["SOLVED"]
-        return (time.process_time() - start) / solved
+        seconds, outputs = timed(
+            lambda: harness.run("icethickness", DEM=folder / "dem.tif", OUTLINES=folder / "outlines.gpkg")
+        )
+        return seconds / outputs["SOLVED"]
 
 
 def measure() -> list[Figure]:

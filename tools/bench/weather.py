@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +14,8 @@ from ela_qgis.ela_plugin.weather.years import balance_years
 from figures import Figure
 from generated.weather import even_glacier, invented_station, plain_loop
 
+from ._timing import timed
+
 
 def measure() -> list[Figure]:
     settings, station, bands = WeatherSettings(), invented_station(1980, 2020), even_glacier(2200, 3600, 25)
@@ -24,14 +25,12 @@ def measure() -> list[Figure]:
         for member in start_members(settings)
         for scale in np.linspace(0.8, 1.2, 7)
     ]
-    times = []
-    for _ in range(3):
-        began = time.process_time()
-        fast = run_ensemble(members, bands, make_forcing(station, bands, settings.climate), years).annual
-        times.append(time.process_time() - began)
-    began = time.process_time()
-    slow = plain_loop(members, bands, station, years)
-    slow_time, fast_time = time.process_time() - began, float(np.median(times))
+    runs = [
+        timed(lambda: run_ensemble(members, bands, make_forcing(station, bands, settings.climate), years))
+        for _ in range(3)
+    ]
+    fast_time, fast = float(np.median([seconds for seconds, _ in runs])), runs[-1][1].annual
+    slow_time, slow = timed(lambda: plain_loop(members, bands, station, years))
     ratio, difference = slow_time / fast_time, np.abs(fast - slow).max()
     return [
         Figure(f"{len(years)} years, {len(bands.z)} bands, {len(members)} members: the ensemble", f"{fast_time:.2f} s"),

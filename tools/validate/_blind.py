@@ -33,13 +33,11 @@ class Range:
 
     @cached_property
     def crs(self) -> str:
-        from qgis.core import QgsVectorLayer
-
-        return str(QgsVectorLayer(str(self.folder / "toes.gpkg")).crs().toWkt())
+        return harness.crs_of(self.folder / "toes.gpkg")
 
     @cached_property
     def toes(self) -> list[BaseGeometry]:
-        return [row["geometry"] for row in harness.rows_in(self.folder / "toes.gpkg")]
+        return harness.shapes_in(self.folder / "toes.gpkg")
 
     @cached_property
     def truths(self) -> list[dict[str, Any]]:
@@ -65,5 +63,4 @@ class Range:
 
 
 def ranges(data: Path = harness.DATA, kinds: tuple[str, ...] = tuple(KINDS)) -> list[Range]:
-    harness.start_qgis()
     return [Range(kind, folder) for kind in kinds for folder in sorted((data / kind).iterdir()) if folder.is_dir()]

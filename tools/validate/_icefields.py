@@ -22,16 +22,8 @@ VATNAJOKULL, ALPS = harness.DATA / "vatnajokull", harness.DATA / "alps_lgm"
 LEAST_BASIN = 20
 
 
-def crs_of(path: Path) -> str:
-    from qgis.core import QgsVectorLayer
-
-    harness.start_qgis()
-    return str(QgsVectorLayer(str(path)).crs().toWkt())
-
-
 def large_basins() -> list[dict[str, Any]]:
     """Vatnajökull's, largest first."""
-    harness.start_qgis()
     rows = [row for row in harness.rows_in(VATNAJOKULL / "basins.gpkg") if row["true_km2"] > LEAST_BASIN]
     return sorted(({**row, "geometry": valid_area(row["geometry"])} for row in rows), key=lambda row: -row["true_km2"])
 

@@ -31,13 +31,10 @@ class Stripped:
 
 
 def stripped(data: Path = harness.DATA, regions: tuple[str, ...] = REGIONS) -> list[Stripped]:
-    from qgis.core import QgsVectorLayer
-
-    harness.start_qgis()
     glaciers = []
     for region in regions:
         folder = data / "stripped" / region
-        toes = QgsVectorLayer(str(folder / "toes.gpkg"))
+        toes = harness.vector_layer(folder / "toes.gpkg")
         truths = {row["name"]: row for row in harness.rows_in(folder / "outlines.gpkg")}
         crs = toes.crs().authid()
         glaciers += [

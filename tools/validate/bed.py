@@ -60,8 +60,7 @@ def _row(name: str, recoveries: Iterable[Recovery]) -> list[object]:
     better = sum(_rms(lake.found - lake.true) < _rms(lake.true) - 0.01 for lake in lakes)
     depths = f"{_rms(found - true):.1f}", f"{_rms(true):.1f}", f"{np.mean(found - true):+.1f}", f"{-true.mean():+.1f}"
     volumes = (f"{100 * each:+.0f}" for each in (found.sum() / true.sum() - 1, median, low, high))
-    signed = (cell.replace("-", "−") for cell in (*depths, *volumes))
-    return [name, len(lakes), *signed, better, sum(lake.is_warned for lake in lakes)]
+    return [name, len(lakes), *depths, *volumes, better, sum(lake.is_warned for lake in lakes)]
 
 
 def measure() -> str:

@@ -11,7 +11,7 @@ from ela_qgis.ela_plugin.common.arrays import Array
 from ela_qgis.ela_plugin.hypsometry.calibrated import HALF_INTERVAL, calibrated_ela
 from ela_qgis.ela_plugin.hypsometry.options import Calibration, RatioRegion
 from ela_qgis.ela_plugin.messages.monitor import Monitor
-from figures import Figure, as_table
+from figures import Figure, by_case, in_columns
 
 
 def _central_km(glacier: Observed) -> float:
@@ -53,45 +53,49 @@ def left_out_scores(glaciers: Sequence[Observed], options: Calibration = Calibra
     return np.array(scores).T
 
 
-def error_and_bias(errors: Array) -> str:
-    return f"{np.abs(errors).mean():.1f} m ({errors.mean():+.1f})"
+def error_and_bias(errors: Array) -> list[Figure]:
+    return [Figure("Mean error (m)", f"{np.abs(errors).mean():.1f}"), Figure("Bias (m)", f"{errors.mean():+.1f}")]
 
 
-def _figures(glaciers: Sequence[Observed]) -> list[Figure]:
-    errors, halves, km = left_out_scores(glaciers)
+def _figures(scores: Array, has_targets: bool = False) -> list[Figure]:
+    errors, halves, _ = scores
     held, error, bias, half = np.abs(errors) <= halves, np.abs(errors).mean(), errors.mean(), np.median(halves)
     figures = [
-        Figure(f"Mean error on {len(errors)} glaciers", f"{error:.1f} m", "≤ 31 m", bool(error <= 31)),
-        Figure("Bias", f"{bias:+.1f} m", "within 8 m", bool(abs(bias) <= 8)),
-        Figure("Inside the 95 % interval", f"{held.mean():.1%}", "90 to 98 %", bool(0.9 <= held.mean() <= 0.98)),
-        Figure("Median half-width of the interval", f"{half:.0f} m", "≤ 100 m", bool(half <= 100)),
+        Figure("Mean error (m)", f"{error:.1f}", "≤ 31", error <= 31),
+        Figure("Bias (m)", f"{bias:+.1f}", "± 8", abs(bias) <= 8),
+        Figure("Inside the 95 % interval", f"{held.sum()} of {len(held)}", "90 to 98 %", 0.9 <= held.mean() <= 0.98),
+        Figure("Its median half-width (m)", f"{half:.0f}", "≤ 100", half <= 100),
     ]
-    groups = {
-        "Ranges under 600 m": (errors, held, km < 0.6),
-        "Ranges of 600 to 1,200 m": (errors, held, (km >= 0.6) & (km < 1.2)),
-        "Ranges from 1,200 m": (errors, held, km >= 1.2),
+    return figures if has_targets else [Figure(each.what, each.value) for each in figures]
+
+
+def _by_range(glaciers: Sequence[Observed]) -> str:
+    scores = left_out_scores(glaciers)
+    km, with_one_ratio = scores[2], left_out_scores(glaciers, Calibration(cal_region=RatioRegion.GLOBAL))
+    cases = {
+        "All": _figures(scores, has_targets=True),
+        "Ranges under 600 m": _figures(scores[:, km < 0.6]),
+        "Ranges of 600 to 1,200 m": _figures(scores[:, (km >= 0.6) & (km < 1.2)]),
+        "Ranges from 1,200 m": _figures(scores[:, km >= 1.2]),
+        "All, with Rea's global ratio instead": _figures(with_one_ratio),
     }
-    errors, halves, _ = left_out_scores(glaciers, Calibration(cal_region=RatioRegion.GLOBAL))
-    groups["With Rea's global ratio instead"] = (errors, np.abs(errors) <= halves, km > 0)
-    for name, (errors, held, own) in groups.items():
-        value = f"{error_and_bias(errors[own])}; {held[own].sum()} of {own.sum()}"
-        figures.append(Figure(f"{name}: mean error (bias); inside", value))
-    return figures
+    return by_case("Glaciers", cases)
 
 
 def _forms(glaciers: Sequence[Observed]) -> str:
-    def left_out(form: Form, start: Sequence[float], loss: str) -> str:
-        errors = [misses(fit_form(form, start, others, loss), form, own) for others, own in _folds(glaciers)]
-        return error_and_bias(np.concatenate(errors))
+    def cells(errors: Array) -> list[str]:
+        return [each.value for each in error_and_bias(errors)]
 
-    rows = ["| Form | Mean error (bias) | With plain least squares |", "|---|---|---|"]
-    rows += [
-        f"| {name} | {error_and_bias(misses(np.zeros(0), form, glaciers))} | |" for name, form in _PUBLISHED.items()
-    ]
-    rows += [f"| {name} | {left_out(*fit, 'soft_l1')} | {left_out(*fit, 'linear')} |" for name, fit in _TRIED.items()]
-    return "\n".join(rows)
+    def left_out(form: Form, start: Sequence[float], loss: str) -> list[str]:
+        errors = [misses(fit_form(form, start, others, loss), form, own) for others, own in _folds(glaciers)]
+        return cells(np.concatenate(errors))
+
+    rows = [[name, *cells(misses(np.zeros(0), form, glaciers)), "", ""] for name, form in _PUBLISHED.items()]
+    rows += [[name, *left_out(*fit, "soft_l1"), *left_out(*fit, "linear")] for name, fit in _TRIED.items()]
+    header = ("Form", "Mean error (m)", "Bias (m)", "With plain least squares: mean error (m)", "Its bias (m)")
+    return in_columns(header, rows)
 
 
 def measure() -> str:
     glaciers = read_observed()
-    return f"{as_table(_figures(glaciers))}\n\n{_forms(glaciers)}"
+    return f"{_by_range(glaciers)}\n\n{_forms(glaciers)}"

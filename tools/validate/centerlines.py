@@ -22,10 +22,7 @@ RHONE = harness.DATA / "rhone"
 
 def _features(path: Path) -> tuple[list[dict[str, Any]], str]:
     """The rows, each with its feature id as text under ``"id"``, and their CRS."""
-    harness.start_qgis()
-    from qgis.core import QgsVectorLayer
-
-    layer = QgsVectorLayer(str(path))
+    layer = harness.vector_layer(path)
     ids = [str(feature.id()) for feature in layer.getFeatures()]
     return [{**row, "id": name} for row, name in zip(harness.rows_of(layer), ids)], layer.crs().toWkt()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -59,20 +60,33 @@ def sd_misses(case: Case, draws: int = 200_000) -> dict[str, float]:
     ela, today_ela, summer, today_summer, rate = (rng.normal(*pair, draws) for pair in pairs)
     former = summer - rate * (ela - case.elevation) / 1000
     today = today_summer - rate * (today_ela - case.elevation) / 1000
-    compared = [("temperature", row["t_ela_sd"], former)]
+    compared = [("the temperature", row["t_ela_sd"], former)]
     for year, (c, b, a) in RELATIONS.items():
         departure = rng.normal(0, ERRORS[year], draws)
         then, now = (np.polyval((c, b, a), each) + departure for each in (former, today))
-        compared += [("precipitation", row[f"p_{year}_sd"], then)]
-        compared += [("precipitation change", row[f"dp_{year}_sd"], then - now)]
+        compared += [("the precipitation", row[f"p_{year}_sd"], then)]
+        compared += [("the precipitation change", row[f"dp_{year}_sd"], then - now)]
         for point in (each for each in curve if each["relation"] == year):
             needed = now * (1 + point["d_precip"] / 100) - departure
             at_ela = (np.sqrt(np.maximum(b**2 - 4 * c * (a - needed), 0)) - b) / (2 * c)
-            compared += [("curve", point["d_temp_sd"], at_ela - today + rate * (ela - today_ela) / 1000)]
+            compared += [("the curve", point["d_temp_sd"], at_ela - today + rate * (ela - today_ela) / 1000)]
+    return worst_by_kind(compared)
+
+
+def worst_by_kind(compared: Iterable[tuple[str, float, np.ndarray]]) -> dict[str, float]:
+    """The largest relative miss of each kind. Each item is a kind, a reported deviation and its simulations."""
     misses: dict[str, float] = {}
     for kind, reported, simulated in compared:
         misses[kind] = max(misses.get(kind, 0.0), abs(reported / simulated.std() - 1))
     return misses
+
+
+def monte_carlo_figures(cases: Sequence[dict[str, float]]) -> list[Figure]:
+    worst = {kind: max(each[kind] for each in cases) for kind in sorted(cases[0])}
+    what = "Error of {}: greatest departure from the Monte Carlo"
+    return [
+        Figure(what.format(kind), f"{100 * miss:.1f} %", "at most 10 %", miss <= 0.1) for kind, miss in worst.items()
+    ]
 
 
 def gap_to_change(case: Case) -> float:
@@ -89,11 +103,7 @@ def measure() -> list[Figure]:
         Figure(f"Worked example: `{name}`", f"{row[name]:.2f}", f"{value:.2f}", abs(row[name] - value) < 1e-6)
         for name, value in WORKED.items()
     ]
-    misses = [sd_misses(case) for case in CASES]
-    for kind in misses[0]:
-        worst = max(each[kind] for each in misses)
-        what = f"Error of the {kind}: greatest departure from the Monte Carlo"
-        figures.append(Figure(what, f"{100 * worst:.1f} %", "at most 10 %", worst <= 0.1))
+    figures += monte_carlo_figures([sd_misses(case) for case in CASES])
     gap = max(map(gap_to_change, CASES))
     return [
         *figures,

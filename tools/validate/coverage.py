@@ -13,7 +13,7 @@ from numpy.random import Generator
 import harness  # noqa: F401  Makes ela_qgis importable.
 from ela_qgis.ela_plugin import api
 from ela_qgis.ela_plugin.common.arrays import Array
-from figures import Figure
+from figures import Figure, by_case
 
 GLACIERS = 800
 _U = (np.arange(2000) + 0.5) / 2000
@@ -93,15 +93,14 @@ def coverage(case: Case, glaciers: int = GLACIERS, simulations: int = 1000) -> t
     return covered, bias, np.sqrt(square)
 
 
-def measure() -> list[Figure]:
-    least = 0.95 - 2 * np.sqrt(0.95 * 0.05 / GLACIERS)
-    figures = []
+def measure() -> str:
+    least, cases = 0.95 - 2 * np.sqrt(0.95 * 0.05 / GLACIERS), {}
     for case in CASES:
         covered, bias, ratio = coverage(case)
-        value = f"{covered:.1%} covered; bias {bias:+.1f} m; error ÷ ela_sd {ratio:.2f}"
-        figures.append(
-            Figure(case.name, value, f"≥ {least:.1%}", covered >= least)
-            if case.as_assumed
-            else Figure(case.name, value)
-        )
-    return figures
+        target = (f"≥ {least:.1%}", covered >= least) if case.as_assumed else ("", None)
+        cases[case.name] = [
+            Figure("Bias (m)", f"{bias:+.1f}"),
+            Figure("Error ÷ `ela_sd`", f"{ratio:.2f}"),
+            Figure("Inside the interval", f"{covered:.1%}", *target),
+        ]
+    return by_case("Case", cases)

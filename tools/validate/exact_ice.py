@@ -55,12 +55,14 @@ def measure() -> list[Figure]:
         ("Over a cliff", over_a_cliff, (200, 100, 50)),
         ("Flat bed", on_a_flat_bed, (1000, 500, 250)),
     ):
-        found = [solve(cell) for cell in cells]
-        errors = [ice.volume / exact - 1 for ice, exact in found]
-        imbalances += [imbalance(ice) for ice, _ in found]
-        met = abs(errors[0]) <= 0.03 and sorted(errors, key=abs, reverse=True) == errors
-        what = f"{name}: error of the volume on cells of {', '.join(map(str, cells))} m"
-        figures.append(Figure(what, ", ".join(f"{each:+.1%}" for each in errors), "within 3 %, and falling", met))
+        limit, target = 0.03, "within 3 %"
+        for cell in cells:
+            ice, exact = solve(cell)
+            error = ice.volume / exact - 1
+            imbalances.append(imbalance(ice))
+            what = f"{name}: error of the volume on cells of {cell} m"
+            figures.append(Figure(what, f"{error:+.1%}", target, abs(error) <= limit))
+            limit, target = abs(error), "smaller still"
     worst = max(imbalances)
     return [
         *figures,

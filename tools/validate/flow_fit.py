@@ -16,6 +16,7 @@ from ela_qgis.ela_plugin.iceflow.basin import basin_above
 from ela_qgis.ela_plugin.iceflow.footprint import tapered_surface
 from ela_qgis.ela_plugin.iceflow.grow import start_growth
 from ela_qgis.ela_plugin.iceflow.levels import refined
+from figures import in_columns
 
 from ._blind import Range, ranges
 
@@ -49,11 +50,10 @@ def best(table: Array, kinds: np.ndarray) -> int:
     return int(np.argmin(sum(misses[kinds == kind].mean(axis=0) for kind in set(kinds))))
 
 
-def _row(name: str, constants: tuple[float, ...] | None, chosen: Array) -> str:
+def _row(name: str, constants: tuple[float, ...] | None, chosen: Array) -> tuple[object, ...]:
     error, shared = chosen.T
-    fitted = " | ".join(f"{each:g}" for each in constants) if constants else " | | "
-    scored = f"{np.abs(error).mean():.0f} | {error.mean():+.0f} | {np.median(shared):.2f}"
-    return f"| {name} | {len(error)} | {fitted} | {scored} |"
+    fitted = [f"{each:g}" for each in constants] if constants else [""] * 3
+    return name, len(error), *fitted, f"{np.abs(error).mean():.0f}", f"{error.mean():+.0f}", f"{np.median(shared):.2f}"
 
 
 def measure() -> str:
@@ -66,5 +66,5 @@ def measure() -> str:
         number = best(table[names != name], kinds[names != name])
         left_out.append(table[names == name, number])
         rows.append(_row(f"{name.capitalize()}, left out", CANDIDATES[number], left_out[-1]))
-    head = "| Scored on | Glaciers | Sun (m) | Cap (m a year) | Least thickness (m) | Error (m) | Bias (m) | Overlap |"
-    return "\n".join([head, "|---" * 8 + "|", *rows, _row("All, each left out", None, np.concatenate(left_out))])
+    header = ("Scored on", "Glaciers", "Sun (m)", "Cap (m a year)", "Least thickness (m)", "Error (m)", "Bias (m)")
+    return in_columns((*header, "Overlap"), [*rows, _row("All, each left out", None, np.concatenate(left_out))])

@@ -31,10 +31,6 @@ def against_observed(**parameters: Any) -> list[dict[str, Any]]:
         return harness.run("climate", INPUT=layer, **climate, **parameters).rows()
 
 
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    return in_columns(header, [[cell.replace("-", "−") for cell in row] for row in rows])
-
-
 def measure() -> str:
     rows = against_observed()
     elas = [
@@ -59,4 +55,4 @@ def measure() -> str:
     ]
     header = ["Glacier", "Observed (m)", "Precipitation (mm)", "`now_ela` (m)", "`now_sd` (m)", "Miss (m)"]
     second = ["Method", f"ELA of {FIRST}–{LAST} (m)", f"`d_temp` for {balanced['ela']:.0f} m (K)", "`d_temp_sd` (K)"]
-    return f"{_table([*header, 'Inside the 95 % interval'], elas)}\n\n{_table(second, coolings)}"
+    return f"{in_columns([*header, 'Inside the 95 % interval'], elas)}\n\n{in_columns(second, coolings)}"

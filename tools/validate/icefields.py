@@ -17,10 +17,11 @@ from ela_qgis.ela_plugin.example.plateau import TILT
 from ela_qgis.ela_plugin.example.valley import CRS, ORIGIN
 from ela_qgis.ela_plugin.geo.geometry import parts
 from ela_qgis.ela_plugin.rasters.backend import backend
-from figures import Figure
+from figures import Figure, as_table, by_case, in_columns
 from generated.icefields import cap_volume, exact_cap
+from harness import crs_of
 
-from ._icefields import ALPS, VATNAJOKULL, cells_in, crs_of, large_basins, steepest_step_at_divides, tilt_of, values_at
+from ._icefields import ALPS, VATNAJOKULL, cells_in, large_basins, steepest_step_at_divides, tilt_of, values_at
 from ._stripped import overlap
 
 _PLATEAU, _TATRA = harness.DATA.parent / "cases" / "moraines" / "plateau", harness.DATA / "former" / "tatra"
@@ -48,7 +49,8 @@ def _generated(folder: Path) -> list[Figure]:
     ]
 
 
-def _vatnajokull() -> list[Figure]:
+def _vatnajokull() -> tuple[list[Figure], str]:
+    """Its figures, and a table of its ten largest basins."""
     outline, crs, basins = VATNAJOKULL / "outline.gpkg", crs_of(VATNAJOKULL / "basins.gpkg"), large_basins()
     result = harness.run("icefield", DEM=VATNAJOKULL / "bed.tif", OUTLINES=outline, ICE_THICKNESS=True)
     errors = np.array(
@@ -59,7 +61,7 @@ def _vatnajokull() -> list[Figure]:
     matched = [max(rows, key=lambda row: overlap(row["geometry"], each["geometry"])) for each in basins[:10]]
     overlaps = [overlap(row["geometry"], each["geometry"]) for row, each in zip(matched, basins)]
     inside = sum(row["meg_lo"] <= each["true_median"] <= row["meg_hi"] for row, each in zip(matched, basins))
-    return [
+    figures = [
         Figure(
             f"Vatnajökull: mean error of the median surface of {len(basins)} basins",
             f"{mean:.0f} m",
@@ -70,12 +72,10 @@ def _vatnajokull() -> list[Figure]:
         Figure("Vatnajökull: share of the outline that holds ice", f"{iced:.1%}", "at least 97 %", iced >= 0.97),
         Figure("Vatnajökull: outlets", f"{len(rows)}"),
         Figure("Vatnajökull: volume", f"{sum(row['volume_km3'] for row in rows):,.0f} km³"),
-        *(
-            Figure(f"Vatnajökull: overlap with the basin of {each['true_km2']:,.0f} km²", f"{share:.2f}")
-            for each, share in zip(basins, overlaps)
-        ),
-        Figure("Vatnajökull: those ten whose median lies in their outlet's interval", f"{inside}"),
+        Figure("Vatnajökull: of the ten largest basins, medians inside their outlet's interval", f"{inside}"),
     ]
+    header = ["Vatnajökull's basin of (km²)", *(f"{each['true_km2']:,.0f}" for each in basins[:10])]
+    return figures, in_columns(header, [["Overlap", *(f"{share:.2f}" for share in overlaps)]])
 
 
 def _alps() -> list[Figure]:
@@ -103,8 +103,8 @@ def _through(moraine: BaseGeometry, ice: BaseGeometry) -> float:
     return float(np.mean([ice.contains(LineString([at - step, at + step])) for at, step in zip(places, across)]))
 
 
-def _plateau() -> list[Figure]:
-    moraines, figures = _PLATEAU / "seven_moraines.gpkg", []
+def _plateau() -> str:
+    moraines, cases = _PLATEAU / "seven_moraines.gpkg", {}
     with tempfile.TemporaryDirectory() as folder:
         runs: dict[str, dict[str, Any]] = {"icefield": {}, "stages": {"STAGE_FIELD": "stage", "SURFACES": folder}}
         for algorithm, more in runs.items():
@@ -118,16 +118,13 @@ def _plateau() -> list[Figure]:
                 row["extent"] == "moraine" and row["field_id"] == 1 and row["status"] != "failed"
                 for row in result.rows()
             )
-            what = f"Seven moraines, `ela:{algorithm}`"
-            figures += [
-                Figure(f"{what}: outlets of one icefield", f"{count}", "7", count == 7),
-                Figure(
-                    f"{what}: greatest step at a divide, beyond the slope", f"{step:.0f} m", "under 20 m", step < 20
-                ),
-                Figure(f"{what}: area counted twice", f"{abs(twice):.2%}", "none", twice < 1e-4),
-                Figure(f"{what}: most of a moraine that ice crosses", f"{through:.0%}", "none", through == 0),
+            cases[f"`ela:{algorithm}`"] = [
+                Figure("Outlets of one icefield", f"{count}", "7", count == 7),
+                Figure("Greatest step at a divide, beyond the slope (m)", f"{step:.0f}", "under 20", step < 20),
+                Figure("Area counted twice", f"{abs(twice):.2%}", "none", twice < 1e-4),
+                Figure("Most of a moraine that ice crosses", f"{through:.0%}", "none", through == 0),
             ]
-    return figures
+    return by_case("Seven moraines", cases)
 
 
 def _tatra() -> list[Figure]:
@@ -145,6 +142,8 @@ def _tatra() -> list[Figure]:
     ]
 
 
-def measure() -> list[Figure]:
+def measure() -> str:
     with tempfile.TemporaryDirectory() as folder:
-        return [*_generated(Path(folder)), *_vatnajokull(), *_alps(), *_plateau(), *_tatra()]
+        generated = _generated(Path(folder))
+    vatnajokull, basins = _vatnajokull()
+    return "\n\n".join([as_table([*generated, *vatnajokull, *_alps(), *_tatra()]), basins, _plateau()])

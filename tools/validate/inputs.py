@@ -46,16 +46,14 @@ TOLERANCE, SEEDS = 30.0, 8
 
 
 def glaciers_in(name: str) -> list[Glacier]:
-    harness.start_qgis()
-    from qgis.core import QgsVectorLayer
-
-    layer = QgsVectorLayer(str(harness.DATA / name))
-    return [make_glacier(layer.crs().toWkt(), row["geometry"], monitor=Monitor()) for row in harness.rows_of(layer)]
+    path = harness.DATA / name
+    crs = harness.crs_of(path)
+    return [make_glacier(crs, outline, monitor=Monitor()) for outline in harness.shapes_in(path)]
 
 
 def unflagged_error(glacier: Glacier, window: Window, kind: str, seed: int, folder: Path) -> float | None:
     """How far (m) the damage moves any hypsometric ELA; None if it draws a warning or a refusal."""
-    elas, said = [], []
+    elas, warnings = [], []
     for values in damaged(window.values, window.mask(glacier.outline), kind, seed):
         monitor = Monitor()
         backend().write(str(folder / "dem.tif"), values, window.transform, window.crs)
@@ -63,8 +61,8 @@ def unflagged_error(glacier: Glacier, window: Window, kind: str, seed: int, fold
             elas.append(astuple(hypsometric_elas(glacier, folder / "dem.tif", monitor=monitor)))
         except InputError:
             return None
-        said.append(len(monitor.warnings))
-    return None if said[1] > said[0] else float(np.abs(np.subtract(*elas)).max())
+        warnings.append(len(monitor.warnings))
+    return None if warnings[1] > warnings[0] else float(np.abs(np.subtract(*elas)).max())
 
 
 def _largest_first(dem: str, outlines: str) -> Iterator[tuple[Glacier, Window]]:

@@ -35,11 +35,8 @@ def grown(moraine: BaseGeometry, crs: str, dem: Path, monitor: api.Monitor | Non
 
 
 def shapes_in(path: Path) -> tuple[list[BaseGeometry], str]:
-    from qgis.core import QgsVectorLayer
-
-    harness.start_qgis()
-    layer = QgsVectorLayer(str(path))
-    return [row["geometry"] for row in harness.rows_of(layer)], layer.crs().toWkt()
+    """A file's geometries, and their CRS."""
+    return harness.shapes_in(path), harness.crs_of(path)
 
 
 def nudged(moraine: BaseGeometry, crs: str, dem: Path, random: np.random.Generator, count: int) -> np.ndarray:
@@ -79,7 +76,7 @@ def rhine_lobe(data: Path = harness.DATA) -> list[Figure]:
     reached = float(np.mean([outline.distance(Point(xy)) <= cell for xy in points_of(moraine, 1000)]))
     return [
         Figure(
-            f"Rhine lobe: moraine within a cell ({cell:.0f} m) of the ice",
+            f"Rhine lobe: moraine within a cell of {cell:.0f} m of the ice",
             f"{reached:.0%}",
             "at least 80 %",
             reached >= 0.8,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,13 +14,20 @@ from shapely.geometry.base import BaseGeometry
 
 import harness
 from ela_qgis.ela_plugin.geo.geometry import points_of
-from figures import Figure, as_table
+from figures import Figure, as_table, by_case
 from qgis_cli import Profile
 
 from ._blind import KINDS, Range, ranges
 from ._stripped import overlap
 
 Rows = list[dict[str, Any]]
+_ERROR, _BIAS, _OVERLAP, _LEAST = "Mean error (m)", "Bias (m)", "Overlap", "Least overlap"
+#: For runs from the toe alone: the most that an error or the size of a bias may be, and the least for an overlap.
+_TARGETS: dict[str, dict[str, float]] = {
+    "stripped": {_ERROR: 30, _OVERLAP: 0.78},
+    "former": {_ERROR: 35, _BIAS: 25},
+    "elsewhere": {_ERROR: 40, _LEAST: 0.65},
+}
 
 
 @dataclass(frozen=True)
@@ -51,21 +57,27 @@ class Score:
         """Each error in half widths of its interval."""
         return np.abs(self.errors) / (self.column("cal_hi") - self.column("ela_cal"))
 
-    def line(self, title: str, evidence: str) -> str:
+    def figures(self, targets: dict[str, float]) -> list[Figure]:
+        def judged(what: str, value: float, form: str) -> Figure:
+            if what not in targets:
+                return Figure(what, f"{value:{form}}")
+            if what in (_OVERLAP, _LEAST):
+                return Figure(what, f"{value:{form}}", f"≥ {targets[what]}", value >= targets[what])
+            sign = "±" if what == _BIAS else "≤"
+            return Figure(what, f"{value:{form}}", f"{sign} {targets[what]}", abs(value) < targets[what])
+
         volumes = self.column("volume_km3") / np.array([each.get("true_km3") for each in self.truths], float)
-        cells = (
-            len(self.rows),
-            sum(row["status"] == "warning" for row in self.rows),
-            f"{self.mean_error:.1f}",
-            f"{self.errors.mean():+.0f}",
-            f"{np.abs(self.errors).max():.0f}",
-            int((self.half_widths <= 1).sum()),
-            f"{np.median(self.column('cal_hi') - self.column('ela_cal')):.0f}",
-            f"{np.median(self.overlaps):.3f}",
-            f"{self.overlaps.min():.2f}",
-            "" if np.isnan(volumes).all() else f"{np.median(volumes):.2f}",
-        )
-        return f"| {title} | {evidence} | {' | '.join(map(str, cells))} |"
+        return [
+            Figure("Warned", f"{sum(row['status'] == 'warning' for row in self.rows)} of {len(self.rows)}"),
+            judged(_ERROR, self.mean_error, ".1f"),
+            judged(_BIAS, self.errors.mean(), "+.0f"),
+            Figure("Largest (m)", f"{np.abs(self.errors).max():.0f}"),
+            Figure("Inside the interval", f"{(self.half_widths <= 1).sum()}"),
+            Figure("Half-width (m)", f"{np.median(self.column('cal_hi') - self.column('ela_cal')):.0f}"),
+            judged(_OVERLAP, float(np.median(self.overlaps)), ".3f"),
+            judged(_LEAST, self.overlaps.min(), ".2f"),
+            Figure("Volume ratio", "" if np.isnan(volumes).all() else f"{np.median(volumes):.2f}"),
+        ]
 
 
 def _run(profile: Profile, algorithm: str, place: Range, name: str, **layers: Any) -> Rows:
@@ -96,25 +108,15 @@ def _routes(profile: Profile, place: Range) -> dict[str, Rows]:
     }
 
 
-def _targets(toe: dict[str, Score], trunk: dict[str, Score]) -> list[Figure]:
-    alps, former, elsewhere = (toe[kind] for kind in KINDS)
+def _of_all_sets(toe: dict[str, Score], trunk: dict[str, Score]) -> list[Figure]:
     misses = np.concatenate([each.half_widths for each in toe.values()])
     is_ok = np.array([row["status"] == "ok" for each in toe.values() for row in each.rows])
-    worsening = max(trunk[kind].mean_error - toe[kind].mean_error for kind in KINDS)
-    checks: Sequence[tuple[str, float, str, float, bool]] = (
-        ("The Alps: mean error (m)", alps.mean_error, ".1f", 30, False),
-        ("The Alps: median overlap", float(np.median(alps.overlaps)), ".3f", 0.78, True),
-        ("Former glaciers: mean error (m)", former.mean_error, ".1f", 35, False),
-        ("Former glaciers: size of the bias (m)", abs(former.errors.mean()), ".1f", 25, False),
-        ("Elsewhere: mean error (m)", elsewhere.mean_error, ".1f", 40, False),
-        ("Elsewhere: least overlap", elsewhere.overlaps.min(), ".3f", 0.65, True),
-        ("Share inside the interval", float((misses <= 1).mean()), ".2f", 0.9, True),
-        ("Worst `ok` row, in half widths", misses[is_ok].max(), ".2f", 1.5, False),
-        ("Most that a trunk adds to a set's mean error (m)", worsening, ".1f", 5, False),
-    )
+    inside, worst = (misses <= 1).mean(), misses[is_ok].max()
+    added = max(trunk[kind].mean_error - toe[kind].mean_error for kind in KINDS)
     return [
-        Figure(what, f"{value:{form}}", f"at {'least' if rises else 'most'} {limit:g}", (value >= limit) == rises)
-        for what, value, form, limit, rises in checks
+        Figure("Share inside the interval", f"{inside:.2f}", "at least 0.9", inside >= 0.9),
+        Figure("Worst `ok` row, in half-widths", f"{worst:.2f}", "at most 1.5", worst < 1.5),
+        Figure("Most that a trunk adds to a set's mean error (m)", f"{added:.1f}", "at most 5", added < 5),
     ]
 
 
@@ -130,21 +132,16 @@ def measure() -> str:
 
     toe, trunk = ({kind: score(route, kind) for kind in KINDS} for route in ("toe", "trunk"))
     estimate, steps, back = (np.abs(score(each).errors - score("toe").errors) for each in ("estimate", "steps", "back"))
-    head = (
-        "| Set | From | Glaciers | Warned | Mean error (m) | Bias (m) | Largest (m) | Inside the interval | "
-        "Half width (m) | Overlap | Least overlap | Volume ratio |"
-    )
-    lines = [
-        each[kind].line(title, how)
-        for kind, title in KINDS.items()
-        for how, each in (("toe", toe), ("toe and trunk", trunk))
-    ]
+    cases = {}
+    for kind, title in KINDS.items():
+        cases[f"{title}, toe"] = toe[kind].figures(_TARGETS[kind])
+        cases[f"{title}, toe and trunk"] = trunk[kind].figures({})
     figures = [
-        *_targets(toe, trunk),
+        *_of_all_sets(toe, trunk),
         Figure(
             "`estimate` against `reconstruct`, largest (m)", f"{estimate.max():.1f}", "at most 2", estimate.max() <= 2
         ),
         Figure("`fromprofile` against it, largest (m)", f"{steps.max():.1f}", "at most 2", steps.max() <= 2),
         Figure("The grown outline fed back, mean (m)", f"{back.mean():.1f}", "at most 10", back.mean() <= 10),
     ]
-    return "\n".join([head, "|---" * 12 + "|", *lines, "", as_table(figures)])
+    return f"{by_case('Set and evidence', cases)}\n\n{as_table(figures)}"

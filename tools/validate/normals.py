@@ -14,7 +14,7 @@ import numpy as np
 import harness
 from figures import Figure
 from generated.climate import ELEVATION, LAYOUTS, PRECIPITATION, TEMPERATURE, ClimateRasters, months, write_table
-from validate.climate import ERRORS, RELATIONS
+from validate.climate import ERRORS, RELATIONS, monte_carlo_figures, worst_by_kind
 
 PLACES = {"north": (20.0, 49.2), "south": (170.3, -43.5)}
 #: 645 + 296 T + 9 T² = 1318 mm at T = (√111,844 − 296) / 18 = 2.1350 °C. From 10 °C at 1500 m and at 6.5 K/km, that
@@ -83,10 +83,7 @@ def sd_misses(folder: Path, case: ErrorCase, draws: int = 200_000) -> dict[str, 
             if (year, point["d_precip"]) == (1992, 0):
                 compared += [("`now_ela`", row["now_sd"], 1000 * (summer - needed) / rate)]
                 compared += [("the cooling", row["d_temp_sd"], needed - at_ela)]
-    misses: dict[str, float] = {}
-    for kind, reported, simulated in compared:
-        misses[kind] = max(misses.get(kind, 0.0), abs(reported / simulated.std() - 1))
-    return misses
+    return worst_by_kind(compared)
 
 
 def _in_scratch(work: Callable[..., Any], *arguments: Any) -> Any:
@@ -106,9 +103,4 @@ def measure() -> list[Figure]:
         gaps += [abs(_in_scratch(from_rasters, place, layout)["now_ela"] - row["now_ela"]) for layout in LAYOUTS]
     what = f"{len(LAYOUTS)} layouts of raster in both hemispheres: greatest departure from the table's `now_ela`"
     figures.append(Figure(what, f"{max(gaps):.3f} m", "under 0.1 m", max(gaps) < 0.1))
-    misses = [_in_scratch(sd_misses, case) for case in ERROR_CASES]
-    for kind in sorted(misses[0]):
-        worst = max(each[kind] for each in misses)
-        what = f"Error of {kind}: greatest departure from the Monte Carlo"
-        figures.append(Figure(what, f"{100 * worst:.1f} %", "at most 10 %", worst <= 0.1))
-    return figures
+    return [*figures, *monte_carlo_figures([_in_scratch(sd_misses, case) for case in ERROR_CASES])]

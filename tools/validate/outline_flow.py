@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,8 +17,10 @@ from ela_qgis.ela_plugin.hypsometry.surface import measure_surface
 from ela_qgis.ela_plugin.icefield.ground import flow_cell, read_bed
 from ela_qgis.ela_plugin.iceflow.inside_outline import SIDE_DRAG, OutlineFlow
 from ela_qgis.ela_plugin.reconstruction.body import Body
+from figures import in_columns
+from harness import crs_of
 
-from ._icefields import VATNAJOKULL, crs_of, large_basins
+from ._icefields import VATNAJOKULL, large_basins
 from ._stripped import REGIONS
 
 #: One row for the whole outline.
@@ -86,25 +89,24 @@ def _basins() -> list[Solved]:
     return found
 
 
-def _rows(what: str, glaciers: list[Solved]) -> list[str]:
-    lines = []
+def _rows(what: str, glaciers: list[Solved]) -> Iterator[tuple[object, ...]]:
     for method, name in (("flow", "Ice flow"), ("plastic", "Plastic flowlines")):
         errors = np.array([each.errors[method] for each in glaciers])
         volume = f"{np.median([each.volumes[method] for each in glaciers]):.2f}" if glaciers[0].volumes else ""
         inside = np.abs(errors) <= HALF_INTERVAL * np.array([each.flow_sd for each in glaciers])
         cells = f"{np.abs(errors).mean():.0f}", f"{errors.mean():+.0f}", f"{np.abs(errors).max():.0f}", volume
         covered = f"{inside.mean():.0%}" if method == "flow" else ""
-        lines.append(f"| {what} | {len(glaciers)} | {name} | {' | '.join(cells)} | {covered} |")
-    return lines
+        yield what, len(glaciers), name, *cells, covered
 
 
-def _left_out(glaciers: list[Solved]) -> list[str]:
+def _left_out(glaciers: list[Solved]) -> str:
     errors, groups = np.abs([each.by_drag for each in glaciers]), np.array([each.group for each in glaciers])
-    lines = ["| Left out | Best drag on the rest | Mean error on those left out (m) |", "|---|---|---|"]
+    rows = []
     for group in dict.fromkeys(groups):
         best = int(errors[groups != group].mean(axis=0).argmin())
-        lines.append(f"| {group.capitalize()} | {_DRAGS[best]:g} | {errors[groups == group, best].mean():.0f} |")
-    return [*lines, f"| None; the code has {SIDE_DRAG:g} | {_DRAGS[int(errors.mean(axis=0).argmin())]:g} | |"]
+        rows.append((group.capitalize(), f"{_DRAGS[best]:g}", f"{errors[groups == group, best].mean():.0f}"))
+    rows.append((f"None; the code has {SIDE_DRAG:g}", f"{_DRAGS[int(errors.mean(axis=0).argmin())]:g}", ""))
+    return in_columns(("Left out", "Best drag on the rest", "Mean error on those left out (m)"), rows)
 
 
 def measure() -> str:
@@ -112,17 +114,10 @@ def measure() -> str:
     others = [
         each for folder in sorted((harness.DATA / "elsewhere").iterdir()) for each in _glaciers(folder, "elsewhere")
     ]
-    head = (
-        "| Glaciers | Count | Surface | Mean error (m) | Bias (m) | Worst (m) | Volume ÷ real | Inside the interval |"
-    )
-    return "\n".join(
-        [
-            head,
-            "|---" * 8 + "|",
-            *_rows("The Alps", alps),
-            *_rows("Scandinavia, Svalbard, Alaska", others),
-            *_rows("Vatnajökull's basins, median surface", _basins()),
-            "",
-            *_left_out(alps + others),
-        ]
-    )
+    header = ("Glaciers", "Count", "Surface", "Mean error (m)", "Bias (m)", "Worst (m)", "Volume ÷ real")
+    rows = [
+        *_rows("The Alps", alps),
+        *_rows("Scandinavia, Svalbard, Alaska", others),
+        *_rows("Vatnajökull's basins, median surface", _basins()),
+    ]
+    return f"{in_columns((*header, 'Inside the interval'), rows)}\n\n{_left_out(alps + others)}"

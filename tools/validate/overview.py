@@ -11,11 +11,16 @@ import harness
 from calibrate import read_observed
 from ela_qgis.ela_plugin.common.arrays import Array
 from ela_qgis.ela_plugin.hypsometry.calibrated import HALF_INTERVAL
+from figures import in_columns
 
 from ._stripped import REGIONS
 from .calibration import left_out_scores
 
 Rows = list[dict[str, Any]]
+_HEADER = (
+    "Input", "`ela_cal`: error", "Bias", "Inside its interval", "Half-width", "AAR 0.58: error", "Bias",
+    "AABR 1.56: error", "Bias", "`ela`: error", "Bias",
+)  # fmt: skip
 
 
 @cache
@@ -42,18 +47,17 @@ def column(rows: Rows, name: str) -> Array:
     return np.array([row.get(name) for row in rows], float)
 
 
-def _error(errors: Array) -> str:
-    return "" if np.isnan(errors).all() else f"{np.nanmean(np.abs(errors)):.0f} ({np.nanmean(errors):+.0f})"
+def _error_and_bias(errors: Array) -> tuple[str, str]:
+    return ("", "") if np.isnan(errors).all() else (f"{np.nanmean(np.abs(errors)):.0f}", f"{np.nanmean(errors):+.0f}")
 
 
-def _row(name: str, errors: Array, halves: Array, *others: Array) -> str:
-    held = f"{(np.abs(errors) <= halves).sum()} of {len(errors)}"
-    return (
-        f"| {name} | **{_error(errors)}** | {held} | {np.nanmedian(halves):.0f} | {' | '.join(map(_error, others))} |"
-    )
+def _row(name: str, errors: Array, halves: Array, *others: Array) -> list[str]:
+    (error, bias), held = _error_and_bias(errors), f"{(np.abs(errors) <= halves).sum()} of {len(errors)}"
+    rivals = (cell for each in others for cell in _error_and_bias(each))
+    return [name, f"**{error}**", bias, held, f"{np.nanmedian(halves):.0f}", *rivals]
 
 
-def _modelled(name: str, algorithm: str, *layers: str) -> str:
+def _modelled(name: str, algorithm: str, *layers: str) -> list[str]:
     rows, real = (
         on_stripped(algorithm, "bed", *layers),
         column(on_stripped("hypsometric", "surface", "outlines"), "ela_cal"),
@@ -68,15 +72,14 @@ def measure() -> str:
     others = np.array(
         [(each.hypsometry.aar(0.58), each.hypsometry.aabr(1.56), each.hypsometry.mean) for each in observed]
     )
-    return "\n".join(
+    return in_columns(
+        _HEADER,
         [
-            "| Input | Calibrated ELA | Inside its interval | Half-width | AAR 0.58 | AABR 1.56 | Published model |",
-            "|---" * 7 + "|",
             _row("Ice surface and outline", errors, halves, *(others.T - [each.ela for each in observed])),
             _modelled("Bed and outline", "estimate", "outlines"),
             _modelled("Bed and outline", "reconstruct", "outlines"),
             _modelled("Bed and terminal moraine", "estimate", "toes"),
             _modelled("Bed and terminal moraine", "reconstruct", "toes"),
             _modelled("Bed, trunk and terminal moraine", "estimate", "toes", "trunks"),
-        ]
+        ],
     )

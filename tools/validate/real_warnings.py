@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
-from figures import Figure
+from figures import Figure, by_case, in_columns
 from harness import DATA, run
 
 from ._stripped import REGIONS
@@ -38,46 +38,48 @@ def stripped(algorithm: str, dem: str, layer: str, regions: Sequence[str] = REGI
     return [row for each in runs for row in each.rows()]
 
 
-def _any_warning(what: str, rows: list[Row], most: float | None = None) -> Figure:
+def _warned(rows: list[Row], most: float | None = None) -> list[Figure]:
+    """How many draw any warning, then how many draw each."""
     warned = [row["message"] for row in rows if row["status"] != "ok"]
     kinds = Counter(kind for message in warned for kind in [each for each in _KINDS if each in message] or ["other"])
-    named = "".join(f"; {count} '{kind}'" for kind, count in kinds.most_common())
-    share = len(warned) / len(rows)
-    value = f"{len(warned)} of {len(rows)} ({share:.0%}){named}"
-    return Figure(f"{what}: any warning", value, *((f"≤ {most:.0%}", share <= most) if most else ("", None)))
-
-
-def _noticed(
-    what: str, phrase: str, wrong: list[Row], right: list[Row], field: str, least: float | None
-) -> list[Figure]:
-    """``wrong`` and ``right`` are the same glaciers, given the wrong DEM and the right one."""
-    costs = [one[field] - other[field] for one, other in zip(wrong, right) if phrase not in (one["message"] or "")]
-    share = 1 - len(costs) / len(wrong)
-    target = (f"≥ {least:.0%}", share >= least) if least else ("", None)
-    cost = f"{fmean(costs):+.0f} m, at most {max(costs, key=abs):+.0f}" if costs else "no miss"
+    target = (f"≤ {most:.0%}", len(warned) / len(rows) <= most) if most else ("", None)
     return [
-        Figure(f"{what}: the right warning", f"{len(wrong) - len(costs)} of {len(wrong)} ({share:.0%})", *target),
-        Figure(f"{what}: what a miss does to `{field}`", cost),
+        Figure("Warned", f"{len(warned)} of {len(rows)}", *target),
+        *(Figure(f'"{kind}"', f"{count}") for kind, count in kinds.most_common()),
     ]
 
 
-def _risks(rows: list[Row]) -> list[Figure]:
-    """Whether a message marks the glaciers whose ELA misses the real mean elevation, which eq. 2 aims at."""
-    groups = {"no warning": [row for row in rows if row["status"] == "ok"]}
-    for phrase in ("separate places", *_KINDS):
-        groups[f"'{phrase}'"] = [row for row in rows if phrase in (row["message"] or "")]
+def _noticed(phrase: str, wrong: list[Row], right: list[Row], field: str, least: float | None) -> list[Figure]:
+    """``wrong`` and ``right`` are the same glaciers, given the wrong DEM and the right one."""
+    costs = [one[field] - other[field] for one, other in zip(wrong, right) if phrase not in (one["message"] or "")]
+    target = (f"≥ {least:.0%}", 1 - len(costs) / len(wrong) >= least) if least else ("", None)
     return [
-        Figure(
-            f"True beds with {name}: mean error of `ela`; outside its interval",
-            f"{fmean(abs(row['ela'] - row['real']) for row in own):.0f} m; "
-            f"{sum(not row['ela_lo'] <= row['real'] <= row['ela_hi'] for row in own)} of {len(own)}",
+        Figure("Rightly warned", f"{len(wrong) - len(costs)} of {len(wrong)}", *target),
+        Figure("Field", f"`{field}`"),
+        Figure("Its mean change where not warned (m)", f"{fmean(costs):+.0f}" if costs else ""),
+        Figure("Largest (m)", f"{max(costs, key=abs):+.0f}" if costs else ""),
+    ]
+
+
+def _risks(rows: list[Row]) -> str:
+    """Whether a message marks the glaciers whose ELA misses the real mean elevation, which eq. 2 aims at."""
+    groups = {"No warning": [row for row in rows if row["status"] == "ok"]}
+    for phrase in ("separate places", *_KINDS):
+        groups[f'"{phrase}"'] = [row for row in rows if phrase in (row["message"] or "")]
+    cells = [
+        (
+            name,
+            len(own),
+            f"{fmean(abs(row['ela'] - row['real']) for row in own):.0f}",
+            sum(not row["ela_lo"] <= row["real"] <= row["ela_hi"] for row in own),
         )
         for name, own in groups.items()
         if own
     ]
+    return in_columns(("Message on a true bed", "Glaciers", "Mean error of `ela` (m)", "Outside its interval"), cells)
 
 
-def _others() -> list[Figure]:
+def _others() -> dict[str, list[Figure]]:
     rows: dict[str, list[Row]] = {
         "`hypsometric` on the surface": [],
         "`estimate` on the surface": [],
@@ -95,19 +97,18 @@ def _others() -> list[Figure]:
     rows["Rhone 1850 on the bed"] = run("estimate", **former, **_QUICK).rows()
     with_ice = {"DEM": daxi / "dem.tif", "OUTLINES": daxi / "lia_outlines.gpkg"}
     rows["Tian Shan's Little Ice Age, today's ice left on"] = run("estimate", **with_ice, **_QUICK).rows()
-    return [_any_warning(f"Other sets, {what}", own) for what, own in rows.items()]
+    return {f"Other sets, {what}": _warned(own) for what, own in rows.items()}
 
 
-def measure() -> list[Figure]:
-    figures, true_beds = [], []
+def measure() -> str:
+    right, wrong, true_beds = {}, {}, []
     for size, layer, least in (("Large", "outlines", 0.85), ("Small", "small", None)):
         bed, surface_as_bed = (stripped("estimate", dem, layer) for dem in ("bed", "surface"))
         surface, bed_as_surface = (stripped("hypsometric", dem, layer) for dem in ("surface", "bed"))
         true_beds += [{**row, "real": real["ela_ama"]} for row, real in zip(bed, surface)]
-        figures += [
-            _any_warning(f"{size}, `estimate` on the bed", bed, 0.15),
-            *_noticed(f"{size}, `estimate` on the surface as a bed", _AS_SURFACE, surface_as_bed, bed, "ela", least),
-            _any_warning(f"{size}, `hypsometric` on the surface", surface, 0.15),
-            *_noticed(f"{size}, `hypsometric` on the bed", _AS_BED, bed_as_surface, surface, "ela_cal", least),
-        ]
-    return [*figures, *_risks(true_beds), *_others()]
+        right[f"{size}, `estimate` on the bed"] = _warned(bed, 0.15)
+        right[f"{size}, `hypsometric` on the surface"] = _warned(surface, 0.15)
+        wrong[f"{size}, `estimate` on the surface as a bed"] = _noticed(_AS_SURFACE, surface_as_bed, bed, "ela", least)
+        wrong[f"{size}, `hypsometric` on the bed"] = _noticed(_AS_BED, bed_as_surface, surface, "ela_cal", least)
+    tables = by_case("The right DEM", {**right, **_others()}), by_case("The wrong DEM", wrong), _risks(true_beds)
+    return "\n\n".join(tables)

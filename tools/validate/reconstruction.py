@@ -21,7 +21,7 @@ from ela_qgis.ela_plugin.geo.frame import LocalFrame
 from ela_qgis.ela_plugin.geo.grid import Grid
 from ela_qgis.ela_plugin.model.thickness import parabolic_shape_factor
 from ela_qgis.ela_plugin.rasters.backend import backend
-from figures import Figure
+from figures import Figure, with_sd
 from harness import DATA, largest, raster_cells
 
 WEIGHT, LENGTH = 917 * 9.8, 6000.0
@@ -117,24 +117,25 @@ def tian_shan(data: Path = DATA) -> list[Figure]:
     gap = _gap_to_moraine(row["geometry"], folder)
     held = sum("branch 0 stopped" in each["message"] for each in little.rows())
     hollow = max(_deepest_hollow(little), _deepest_hollow(last))
-    elas = f"{row['ela_aabr']:.0f} ± {row['aabr_sd']:.0f} m"
+    ela, is_lower = row["ela_aabr"], row["ela_aabr"] < little["ELA"]
     return [
         Figure("Tian Shan, Little Ice Age: glaciers solved", f"{little['SOLVED']}", "13", little["SOLVED"] == 13),
         Figure("Little Ice Age: trunks whose fit stopped at a limit of τ", f"{held}"),
-        Figure("Little Ice Age: mean and lowest AABR ELA", f"{little['ELA']:.0f} and {lowest:.0f} m"),
-        Figure("Last glacial: AABR ELA", elas, "below the Little Ice Age's mean", row["ela_aabr"] < little["ELA"]),
-        Figure("Last glacial: area and volume", f"{row['area_km2']:.1f} km², {row['volume_km3']:.2f} km³"),
-        Figure("Last glacial: τ; RMS misfit to the trimlines", f"{row['tau_kpa']:.0f} kPa; {row['misfit_m']:.0f} m"),
+        Figure("Little Ice Age: mean AABR ELA", f"{little['ELA']:.0f} m"),
+        Figure("Little Ice Age: lowest AABR ELA", f"{lowest:.0f} m"),
+        with_sd("Last glacial: AABR ELA", ela, row["aabr_sd"], "below the Little Ice Age's mean", is_lower),
+        Figure("Last glacial: area", f"{row['area_km2']:.1f} km²"),
+        Figure("Last glacial: volume", f"{row['volume_km3']:.2f} km³"),
+        Figure("Last glacial: τ", f"{row['tau_kpa']:.0f} kPa"),
+        Figure("Last glacial: RMS misfit to the trimlines", f"{row['misfit_m']:.0f} m"),
         Figure("Last glacial: from the ice to the moraine", f"{gap:.0f} m", "within a cell", gap <= 30),
         Figure("Both ages: deepest closed hollow in the ice", f"{hollow:.1f} m"),
     ]
 
 
 def _gap_to_moraine(footprint: Any, folder: Path) -> float:
-    from qgis.core import QgsVectorLayer
-
-    layer = QgsVectorLayer(str(folder / "mis2_moraine.gpkg"))
-    crs, moraine = layer.crs().toWkt(), harness.rows_of(layer)[0]["geometry"]
+    path = folder / "mis2_moraine.gpkg"
+    crs, moraine = harness.crs_of(path), harness.shapes_in(path)[0]
     frame = LocalFrame.around(moraine, crs)
     return float(frame.bring(footprint, crs).distance(frame.bring(moraine, crs)))
 
@@ -146,22 +147,24 @@ def measure() -> list[Figure]:
     volume, ela = rhone["volume_km3"], rhone["ela_aabr"]
     return [
         Figure("Flat bed: greatest error of the profile", f"{flat:.3%}", "at most 1 %", flat <= 0.01),
-        Figure(
-            "τ from trimlines generated with 60, 100 and 170 kPa",
-            ", ".join(f"{found:.1f}" for found in stresses.values()) + " kPa",
-            "within 5 %",
-            all(abs(found / tau - 1) <= 0.05 for tau, found in stresses.items()),
+        *(
+            Figure(
+                f"τ from trimlines generated with {tau} kPa",
+                f"{found:.1f} kPa",
+                "within 5 %",
+                abs(found / tau - 1) <= 0.05,
+            )
+            for tau, found in stresses.items()
         ),
         Figure(
-            "Rhone from its bed and outline: volume, with its 95 % interval",
-            f"{volume:.2f} km³ ({rhone['vol_lo']:.2f} to {rhone['vol_hi']:.2f})",
+            "Rhone from its bed and outline: volume",
+            f"{volume:.2f} km³",
             "within 25 % of 1.45 km³",
             abs(volume / 1.45 - 1) <= 0.25,
         ),
+        *(Figure(f"Rhone: `{name}`", f"{rhone[name]:.2f} km³") for name in ("vol_lo", "vol_hi")),
         Figure("Rhone: AABR ELA", f"{ela:.0f} m", f"within 40 m of {real:.0f} m", abs(ela - real) <= 40),
-        Figure(
-            "Aletsch likewise: volume; AABR ELA less the real surface's",
-            f"{other['volume_km3']:.1f} km³; {other['ela_aabr'] - other_real:+.0f} m",
-        ),
+        Figure("Aletsch likewise: volume", f"{other['volume_km3']:.1f} km³"),
+        Figure("Aletsch: AABR ELA less the real surface's", f"{other['ela_aabr'] - other_real:+.0f} m"),
         *tian_shan(),
     ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from statistics import median
 from typing import Any
 
-from figures import Figure, within
+from figures import Figure, with_sd, within
 from harness import DATA, largest, run
 
 Row = dict[str, Any]
@@ -32,18 +32,16 @@ def _rhone(year: int, trunk_only: bool = False, **changes: Any) -> Row:
     return largest(run("estimate", **inputs).rows())
 
 
-def _with_sd(row: Row) -> str:
-    return f"{row['ela']:.0f} ± {row['ela_sd']:.0f} m"
-
-
 def rhone_figures() -> list[Figure]:
     trunk, today, former = _rhone(2016, trunk_only=True), _rhone(2016), _rhone(1850)
     warned = _SURFACE_WARNING in trunk["message"]
     figures = [
         within("Rhone 2016, trunk alone, against the paper's", trunk["ela"], 2946, 40),
-        Figure("Rhone 2016, all branches (± 1 sd)", _with_sd(today)),
+        with_sd("Rhone 2016, all branches", today["ela"], today["ela_sd"]),
         Figure("Rhone's true bed taken for an ice surface", "yes" if warned else "no", "no", not warned),
-        Figure("Rhone 1850, all branches", _with_sd(former), "below 2016", former["ela"] < today["ela"]),
+        with_sd(
+            "Rhone 1850, all branches", former["ela"], former["ela_sd"], "below 2016", former["ela"] < today["ela"]
+        ),
     ]
     for which, trunk_only in (("all branches", False), ("trunk alone", True)):
         walls, outline = _rhone(1850, trunk_only, OUTLINES=None), _rhone(1850, trunk_only)
@@ -54,8 +52,8 @@ def rhone_figures() -> list[Figure]:
         elas, sds = ([row[name] for row in runs] for name in ("ela", "ela_sd"))
         moved, widened = max(elas) - min(elas), max(sds) / min(sds) - 1
         figures += [
-            Figure(f"Rhone 2016, {which}, 20 to 200 stations: range of ela", f"{moved:.0f} m", "< 20 m", moved < 20),
-            Figure(f"Rhone 2016, {which}, 20 to 200 stations: of ela_sd", f"{widened:.0%}", "< 25 %", widened < 0.25),
+            Figure(f"Rhone 2016, {which}, 20 to 200 stations: range of `ela`", f"{moved:.0f} m", "< 20 m", moved < 20),
+            Figure(f"Rhone 2016, {which}, 20 to 200 stations: of `ela_sd`", f"{widened:.0%}", "< 25 %", widened < 0.25),
         ]
     return figures
 
@@ -75,8 +73,9 @@ def oetztal_figures() -> list[Figure]:
             "Ötztal: median distance from the mean elevation", f"{median(errors):.0f} m", "≤ 20 m", median(errors) <= 20
         ),
         Figure("Ötztal: largest distance", f"{max(errors):.0f} m"),
-        Figure("Ötztal: mean elevation outside the 95 % interval", f"{len(outside)} of 20, {flagged} with a warning"),
-        Figure("Ötztal: area_fit within 0.8 to 1.15", f"{fitting} of 20", "≥ 17", fitting >= 17),
+        Figure("Ötztal: mean elevation outside the 95 % interval", f"{len(outside)} of 20"),
+        Figure("Ötztal: those with a warning", f"{flagged}"),
+        Figure("Ötztal: `area_fit` within 0.8 to 1.15", f"{fitting} of 20", "≥ 17", fitting >= 17),
         Figure("Ötztal's surface given as a bed: warned", f"{warned} of 20", "most", warned > 10),
     ]
 
@@ -90,7 +89,7 @@ def tian_shan_figures() -> list[Figure]:
     return [
         Figure("Tian Shan, Little Ice Age: solved", f"{solved} of 13", "13", solved == 13),
         Figure("Tian Shan, Little Ice Age: mean ELA", f"{little_ice_age['ELA']:.0f} m"),
-        Figure("Tian Shan, last glacial, from its moraine alone", _with_sd(glacial)),
+        with_sd("Tian Shan, last glacial, from its moraine alone", glacial["ela"], glacial["ela_sd"]),
     ]
 
 

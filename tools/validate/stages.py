@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import harness
-from figures import Figure, within
+from figures import Figure, with_sd, within
+from harness import shapes_in
 
 RHONE, TIAN_SHAN = harness.DATA / "rhone", harness.DATA / "tian_shan"
 
@@ -25,13 +26,9 @@ def bare_layer(shapes: list[Any], crs: str) -> Any:
     return layer
 
 
-def _shapes(path: Path) -> list[Any]:
-    return [row["geometry"] for row in harness.rows_in(path)]
-
-
 def rhone(only_the_largest: bool = False) -> list[Figure]:
     ground = {"DEM": RHONE / "dem.tif", "THICKNESS": RHONE / "ice_thickness.tif"}
-    years = {year: sorted(_shapes(RHONE / f"sgi_{year}.shp"), key=lambda each: -each.area) for year in (2016, 1850)}
+    years = {year: sorted(shapes_in(RHONE / f"sgi_{year}.shp"), key=lambda each: -each.area) for year in (2016, 1850)}
     shapes = [shape for own in years.values() for shape in own[: 1 if only_the_largest else None]]
     rows = harness.run("stages", **ground, OUTLINES=bare_layer(shapes, "EPSG:2056")).rows()
     then, now = sorted(rows, key=lambda row: -(row["area_km2"] or 0))[:2]
@@ -41,7 +38,7 @@ def rhone(only_the_largest: bool = False) -> list[Figure]:
         (alone,) = harness.run("reconstruct", **ground, OUTLINES=bare_layer(own[:1], "EPSG:2056")).rows()
         apart = max(abs(row[name] - alone[name]) for name in row if name.startswith("ela_") and row[name])
         figures.append(within(f"Rhone {year}: the ELA that differs most from its own run", apart, 0, 15, 1))
-    return [*figures, Figure("Rhone: ELA change, 1850 less 2016", f"{then['d_ela']:.0f} ± {then['d_ela_sd']:.0f} m")]
+    return [*figures, with_sd("Rhone: ELA change, 1850 less 2016", then["d_ela"], then["d_ela_sd"])]
 
 
 def tian_shan(folder: Path, **more: Any) -> list[Figure]:
@@ -60,8 +57,9 @@ def tian_shan(folder: Path, **more: Any) -> list[Figure]:
         Figure("Tian Shan: glaciers solved", f"{len(solved)} of {len(rows)}", "all", len(solved) == len(rows)),
         Figure("Tian Shan: Little Ice Age glaciers in the moraine's valley", f"{held} of {len(little)}"),
         Figure("Tian Shan: their mean ELA change, all valleys", f"{mean:.0f} m"),
-        Figure("Tian Shan: last-glacial ELA change", f"{glacial['d_ela']:.0f} ± {glacial['d_ela_sd']:.0f} m"),
-        Figure("Tian Shan: last-glacial ELA; in its own run", f"{glacial['ela_cal']:.0f} m; {alone['ela_cal']:.0f} m"),
+        with_sd("Tian Shan: last-glacial ELA change", glacial["d_ela"], glacial["d_ela_sd"]),
+        Figure("Tian Shan: last-glacial ELA", f"{glacial['ela_cal']:.0f} m"),
+        Figure("Tian Shan: the same in its own run", f"{alone['ela_cal']:.0f} m"),
     ]
 
 
@@ -70,7 +68,7 @@ def example_study(example: Path, folder: Path) -> list[Figure]:
     today = {"DEM": dem, "OUTLINES": example / "today_outline.gpkg"}
     bed = harness.run("preparebed", **today, LAKES=example / "lake.gpkg", DEPTH_FIELD="depth_m", BED=folder / "bed.tif")
     reference = harness.run("hypsometric", **today, OUTPUT=folder / "today.gpkg")["OUTPUT"]
-    outer, middle, inner = _shapes(example / "stage_moraines.gpkg")
+    outer, middle, inner = shapes_in(example / "stage_moraines.gpkg")
     moraines = bare_layer([middle, inner, outer], "EPSG:32632")
     rows = harness.run("stages", DEM=bed["BED"], MORAINES=moraines, REFERENCE=reference).rows()
     order = [(row["glacier_id"], row["stage"], row["valley_id"]) for row in rows]
@@ -78,8 +76,8 @@ def example_study(example: Path, folder: Path) -> list[Figure]:
     figures = [Figure("Example: one valley, in order", "yes" if in_order else "no", "yes", in_order)]
     for row, name in zip(rows, ("outer", "middle", "inner")):
         truth, found, sd = known[f"{name}_d_ela_m"], row["d_ela"], row["d_ela_sd"]
-        what, target = f"Example: ELA change of the {name} stage, ± 1 sd", f"{truth:.0f} m, within the 95 % interval"
-        figures.append(Figure(what, f"{found:.0f} ± {sd:.0f} m", target, abs(found - truth) <= 1.96 * sd))
+        what, target = f"Example: ELA change of the {name} stage", f"{truth:.0f} m, within the 95 % interval"
+        figures.append(with_sd(what, found, sd, target, abs(found - truth) <= 1.96 * sd))
     return figures
 
 

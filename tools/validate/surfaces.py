@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +17,7 @@ from ela_qgis.ela_plugin.hypsometry.curve import Hypsometry
 from ela_qgis.ela_plugin.hypsometry.surface import measure_surface
 from ela_qgis.ela_plugin.model import likely_surface as likely
 from ela_qgis.ela_plugin.model.curves import Curves, best_curves
-from figures import Figure
+from figures import Figure, as_table, by_case
 
 from ._stripped import REGIONS
 from .calibration import error_and_bias
@@ -39,11 +39,8 @@ def _ela(hypsometry: Hypsometry) -> float:
 
 
 def surveyed(region: str, layer: str = "outlines", is_surface: bool = False) -> list[Surveyed]:
-    from qgis.core import QgsVectorLayer
-
-    harness.start_qgis()
     folder, quiet, found = harness.DATA / "stripped" / region, api.Monitor(), []
-    outlines, surface = QgsVectorLayer(str(folder / f"{layer}.gpkg")), Raster.open(folder / "surface.tif")
+    outlines, surface = harness.vector_layer(folder / f"{layer}.gpkg"), Raster.open(folder / "surface.tif")
     dem, sampling = (
         folder / ("surface.tif" if is_surface else "bed.tif"),
         api.SamplingOptions(dem_type=api.DemType(is_surface)),
@@ -59,45 +56,46 @@ def surveyed(region: str, layer: str = "outlines", is_surface: bool = False) -> 
     return found
 
 
-def _over_centerline(glacier: Surveyed, share: float) -> float:
+def _miss(glacier: Surveyed, share: float) -> float:
+    """The error (m) of the calibrated ELA from transects, with this share of eq. 5's ice."""
     return _ela(likely.curves_hypsometry(glacier.best, share)) - glacier.real
 
 
-def _fitted(
-    what: str, miss: Callable[[Surveyed, float], float], in_code: float, glaciers: list[Surveyed]
-) -> list[Figure]:
+def _fit_of_share(glaciers: list[Surveyed]) -> list[Figure]:
     def fit(left_out: str = "") -> float:
         used = [each for each in glaciers if each.region != left_out]
-        return float(least_squares(lambda share: [miss(each, share[0]) for each in used], 0.6, ftol=1e-4).x[0])
+        return float(least_squares(lambda share: [_miss(each, share[0]) for each in used], 0.6, ftol=1e-4).x[0])
 
-    share, shares = fit(), {region: fit(region) for region in REGIONS}
-    errors = np.array([miss(each, shares[each.region]) for each in glaciers])
-    met = bool(np.abs(errors).mean() <= 20 and abs(errors.mean()) <= 10)
+    share, shares, in_code = fit(), {region: fit(region) for region in REGIONS}, likely.SHARE_OVER_CENTERLINE
+    errors = np.array([_miss(each, shares[each.region]) for each in glaciers])
+    error, bias = np.abs(errors).mean(), errors.mean()
     return [
         Figure(
-            f"{what}: share of eq. 5's ice", f"{share:.2f}", f"{in_code}, as in the code", abs(share - in_code) < 0.01
+            "Fitted share of eq. 5's ice", f"{share:.2f}", f"{in_code}, as in the code", abs(share - in_code) < 0.01
         ),
-        Figure(f"{what}: 48 glaciers, each region left out", error_and_bias(errors), "≤ 20 m (within 10)", met),
+        Figure("Each region left out of that fit: mean error", f"{error:.1f} m", "≤ 20 m", error <= 20),
+        Figure("The same: bias", f"{bias:+.1f} m", "± 10 m", abs(bias) <= 10),
     ]
 
 
-def _scored(what: str, way: str, glaciers: list[Surveyed]) -> Figure:
+def _scored(way: str, glaciers: list[Surveyed]) -> list[Figure]:
     errors, sds = np.array(
         [(_ela(getattr(each, way).hypsometry) - each.real, combined(getattr(each, way).terms)) for each in glaciers]
     ).T
-    return Figure(what, f"{error_and_bias(errors)}; {np.mean(np.abs(errors) <= HALF_INTERVAL * sds):.0%} inside")
+    inside = np.mean(np.abs(errors) <= HALF_INTERVAL * sds)
+    return [Figure("Glaciers", f"{len(errors)}"), *error_and_bias(errors), Figure("Inside", f"{inside:.0%}")]
 
 
-def measure() -> list[Figure]:
+def measure() -> str:
     large, small, on_ice = (
         [each for region in REGIONS for each in surveyed(region, layer, is_surface)]
         for layer, is_surface in (("outlines", False), ("small", False), ("outlines", True))
     )
-    return [
-        _scored("Bed and outline: 48 glaciers", "whole", large),
-        _scored("Bed and outline: 374 small ones, not fitted", "whole", small),
-        *_fitted("Transects of a bed", _over_centerline, likely.SHARE_OVER_CENTERLINE, large),
-        _scored("Transects of a bed: 48 glaciers", "curves", large),
-        _scored("Transects of a bed: 374 small ones, not fitted", "curves", small),
-        _scored("Transects of the ice surface: 48 glaciers", "curves", on_ice),
-    ]
+    cases = {
+        "Bed and outline": _scored("whole", large),
+        "Bed and outline, small glaciers": _scored("whole", small),
+        "Transects of a bed": _scored("curves", large),
+        "Transects of a bed, small glaciers": _scored("curves", small),
+        "Transects of the ice surface": _scored("curves", on_ice),
+    }
+    return f"{by_case('From', cases)}\n\n{as_table(_fit_of_share(large))}"

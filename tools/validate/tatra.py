@@ -66,5 +66,5 @@ def measure() -> list[Figure]:
     }
     return [
         Figure("Glaciers with a cooling", f"{solved} of {len(rows)}", "all", solved == len(rows)),
-        *(Figure(what, value.replace("-", "−")) for what, value in values.items()),
+        *(Figure(what, value) for what, value in values.items()),
     ]

@@ -22,11 +22,10 @@ RHONE_KM3 = 1.45
 def radar_errors(data: Path = DATA) -> np.ndarray:
     """Modelled less measured thickness (m) at South Glacier's radar points. Off the modelled ice it counts as 0."""
     from pyproj import Transformer
-    from qgis.core import QgsVectorLayer
 
     folder = data / "south_glacier"
     result = harness.run("icethickness", DEM=folder / "dem_SouthGlacier.tif", OUTLINES=folder / "SouthGlacier.shp")
-    layer = QgsVectorLayer(str(folder / "IceThick_SouthGlacier.shp"))
+    layer = harness.vector_layer(folder / "IceThick_SouthGlacier.shp")
     x, y, measured = np.array([(p["geometry"].x, p["geometry"].y, p["thick"]) for p in harness.rows_of(layer)]).T
     raster = Raster.open(result["THICKNESS"], Quantity.THICKNESS)
     x, y = Transformer.from_crs(layer.crs().toWkt(), raster.info.crs, always_xy=True).transform(x, y)

@@ -10,10 +10,12 @@ from shapely.geometry import Point
 import harness
 from ela_qgis.ela_plugin import api
 from ela_qgis.ela_plugin.geo.frame import WGS84, LocalFrame
+from figures import in_columns
+
+from ._stripped import REGIONS
 
 FRAME = LocalFrame(10.0, 46.0)
 GRADIENT, AZIMUTH = 8.0, 120.0
-REGIONS = ("bernese", "bernina", "tyrol")
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,8 @@ def small_glaciers(region: str) -> harness.Outputs:
     return harness.run("hypsometric", DEM=folder / "surface.tif", OUTLINES=folder / "small.gpkg")
 
 
-def _left_out() -> list[str]:
-    lines, squares = [], np.zeros(4)
+def _left_out() -> str:
+    rows, squares = [], np.zeros(4)
     for region in REGIONS:
         elas = small_glaciers(region)
         plane, highest = (
@@ -76,30 +78,20 @@ def _left_out() -> list[str]:
         )
         errors = np.array([1, plane["rmse_mean"], plane["rmse_left"], highest["rmse_left"]])
         squares += plane["n_glaciers"] * errors**2
-        lines.append(
-            f"| {region.title()} | {plane['n_glaciers']} | {errors[1]:.0f} | {errors[2]:.0f} | {errors[3]:.0f} | "
-            f"{highest['form']} | {plane['gradient']:.1f} | {plane['grad_sd']:.1f} | {plane['azimuth']:.0f} |"
+        misses, rise = (
+            (f"{each:.0f}" for each in errors[1:]),
+            (f"{plane[name]:.1f}" for name in ("gradient", "grad_sd")),
         )
-    return [
-        *lines,
-        "| All | {:.0f} | {:.0f} | {:.0f} | {:.0f} | | | | |".format(squares[0], *np.sqrt(squares[1:] / squares[0])),
-    ]
+        rows.append([region.title(), plane["n_glaciers"], *misses, highest["form"], *rise, f"{plane['azimuth']:.0f}"])
+    rows.append(["All", *(f"{each:.0f}" for each in (squares[0], *np.sqrt(squares[1:] / squares[0]))), *[""] * 4])
+    header = (
+        "Region", "Glaciers", "Mean's RMSE (m)", "Plane's RMSE (m)", "Highest order's RMSE (m)", "That order",
+        "Plane's gradient (m/km)", "Its sd (m/km)", "Rises towards (°)",
+    )  # fmt: skip
+    return in_columns(header, rows)
 
 
 def measure() -> str:
-    planted = [
-        f"| {name} | {' | '.join(f'{100 * share:.1f}' for share in coverage(planting, 1000))} |"
-        for name, planting in PLANTINGS.items()
-    ]
-    return "\n".join(
-        [
-            "| Glaciers | Gradient inside (%) | Direction inside (%) | ELA at a glacier inside (%) |",
-            "|---|---|---|---|",
-            *planted,
-            "",
-            "| Region | Glaciers | Mean's RMSE (m) | Plane's RMSE (m) | Highest order's RMSE (m) | That order | "
-            "Plane's gradient (m/km) | Its sd (m/km) | Rises towards (°) |",
-            "|---|---|---|---|---|---|---|---|---|",
-            *_left_out(),
-        ]
-    )
+    planted = [(name, *(f"{100 * share:.1f}" for share in coverage(each, 1000))) for name, each in PLANTINGS.items()]
+    header = ("Glaciers", "Gradient inside (%)", "Direction inside (%)", "ELA at a glacier inside (%)")
+    return f"{in_columns(header, planted)}\n\n{_left_out()}"

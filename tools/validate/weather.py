@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +20,18 @@ LAST_CALIBRATED = 2013
 MODELS = ("braithwaite", "hock", "pellicciotti", "oerlemans")
 
 
-def run_rhone(**parameters: Any) -> harness.Outputs:
-    harness.start_qgis()
-    from qgis.core import QgsFeatureRequest, QgsVectorLayer
+def _only(outlines: Path, rank: Callable[[Any], float]) -> Any:
+    """A layer of the feature that ranks highest."""
+    from qgis.core import QgsFeatureRequest
 
-    outlines = QgsVectorLayer(str(RHONE / "sgi_2016.shp"))
-    largest = max(outlines.getFeatures(), key=lambda feature: feature.geometry().area())
+    layer = harness.vector_layer(outlines)
+    return layer.materialize(QgsFeatureRequest(max(layer.getFeatures(), key=rank).id()))
+
+
+def run_rhone(**parameters: Any) -> harness.Outputs:
     inputs = {
         "DEM": RHONE / "dem.tif",
-        "OUTLINES": outlines.materialize(QgsFeatureRequest(largest.id())),
+        "OUTLINES": _only(RHONE / "sgi_2016.shp", lambda each: each.geometry().area()),
         "WEATHER": RHONE / "meteo.csv",
         "STATION_ELEVATION": 2702,
         "OBSERVATIONS": RHONE / "massbalance_fixdate.csv",
@@ -37,14 +41,10 @@ def run_rhone(**parameters: Any) -> harness.Outputs:
 
 
 def run_hintereis(**parameters: Any) -> harness.Outputs:
-    harness.start_qgis()
-    from qgis.core import QgsFeatureRequest, QgsVectorLayer
-
-    outlines = QgsVectorLayer(str(harness.DATA / "oetztal" / "rgi_oetztal.shp"))
-    chosen = next(each for each in outlines.getFeatures() if "RGI50-11.00897" in each.attributes())
+    oetztal = harness.DATA / "oetztal"
     inputs = {
-        "DEM": harness.DATA / "oetztal" / "srtm_oetztal.tif",
-        "OUTLINES": outlines.materialize(QgsFeatureRequest(chosen.id())),
+        "DEM": oetztal / "srtm_oetztal.tif",
+        "OUTLINES": _only(oetztal / "rgi_oetztal.shp", lambda each: each["RGIId"] == "RGI50-11.00897"),
         "WEATHER": HINTEREIS / "histalp_merged_hef.nc",
         "OBSERVATIONS": HINTEREIS / "mbdata_WGMS-00491.csv",
     }
