@@ -17,7 +17,7 @@ _AS_SURFACE, _AS_BED = "looks like an ice surface", "looks like an empty valley"
 #: A phrase of each warning that real outlines may draw.
 _KINDS = (
     _AS_SURFACE, _AS_BED, "several glaciers", "ice cap", "large separate parts", "miss part", "account for",
-    "do not suit", "repaired", "thickness raster has no", "bridged", "leaves the outline",
+    "do not suit", "repaired", "thickness raster has no", "bridged", "leaves the outline", "profiles typically lie",
 )  # fmt: skip
 #: Enough for the deviation, which one warning depends on.
 _QUICK = {"SIMULATIONS": 100}

@@ -12,6 +12,7 @@ from figures import Figure, with_sd, within
 from harness import shapes_in
 
 RHONE, TIAN_SHAN = harness.DATA / "rhone", harness.DATA / "tian_shan"
+_ELAS = ("ela_cal", "ela_aar", "ela_aabr", "ela_ama", "ela_meg", "ela_thar")
 
 
 def bare_layer(shapes: list[Any], crs: str) -> Any:
@@ -29,15 +30,20 @@ def bare_layer(shapes: list[Any], crs: str) -> Any:
 def rhone(only_the_largest: bool = False) -> list[Figure]:
     ground = {"DEM": RHONE / "dem.tif", "THICKNESS": RHONE / "ice_thickness.tif"}
     years = {year: sorted(shapes_in(RHONE / f"sgi_{year}.shp"), key=lambda each: -each.area) for year in (2016, 1850)}
-    shapes = [shape for own in years.values() for shape in own[: 1 if only_the_largest else None]]
+    years = {year: own[: 1 if only_the_largest else None] for year, own in years.items()}
+    shapes = [shape for own in years.values() for shape in own]
     rows = harness.run("stages", **ground, OUTLINES=bare_layer(shapes, "EPSG:2056")).rows()
     then, now = sorted(rows, key=lambda row: -(row["area_km2"] or 0))[:2]
     is_nested = then["valley_id"] == now["valley_id"] and now["within"] == then["glacier_id"]
     figures = [Figure("Rhone: 2016 lies within 1850, in one valley", "yes" if is_nested else "no", "yes", is_nested)]
     for row, (year, own) in zip((now, then), years.items()):
-        (alone,) = harness.run("reconstruct", **ground, OUTLINES=bare_layer(own[:1], "EPSG:2056")).rows()
-        apart = max(abs(row[name] - alone[name]) for name in row if name.startswith("ela_") and row[name])
-        figures.append(within(f"Rhone {year}: the ELA that differs most from its own run", apart, 0, 15, 1))
+        runs = {"its year's outlines": own, "its outline alone": own[:1]} if len(own) > 1 else {"its outline": own}
+        for given, outlines in runs.items():
+            single = harness.largest(
+                harness.run("reconstruct", **ground, OUTLINES=bare_layer(outlines, "EPSG:2056")).rows()
+            )
+            apart = max(abs(row[name] - single[name]) for name in _ELAS)
+            figures.append(within(f"Rhone {year}: the ELA that differs most from a run of {given}", apart, 0, 15, 1))
     return [*figures, with_sd("Rhone: ELA change, 1850 less 2016", then["d_ela"], then["d_ela_sd"])]
 
 
