@@ -87,7 +87,7 @@ def _steps(case: Case) -> list[Figure]:
     surveying, profiles = timed(lambda: [case.survey(site) for site in case.sites], _REPEATS)
     simulating, _ = timed(lambda: [estimate_ela(each, monitor=Monitor()) for each in profiles], _REPEATS)
     return [
-        Figure("Reading, centerlines and sampling (ms)", f"{1000 * surveying / len(profiles):.0f}"),
+        Figure("Measuring (ms)", f"{1000 * surveying / len(profiles):.0f}"),
         Figure("Monte Carlo (ms)", f"{1000 * simulating / len(profiles):.0f}"),
         Figure("Ratio", f"{surveying / simulating:.2f}", "≤ 2", surveying <= 2 * simulating),
     ]
