@@ -94,7 +94,7 @@ def ela_figures() -> list[Figure]:
     means = [
         row["ela_ama"] for row in harness.run("hypsometric", DEM=layers["DEM"], OUTLINES=layers["OUTLINES"]).rows()
     ]
-    errors = [[abs(ela - mean) for ela, mean in zip(elas, means) if ela is not None] for elas in zip(*pairs)]
+    errors = [abs(ela - mean) for (ela, _), mean in zip(pairs, means) if ela is not None]
     return [
         Figure("Ötztal: ELAs solved from outlines and DEM alone", solved, "all", not traced["FAILED"]),
         Figure(
@@ -104,11 +104,8 @@ def ela_figures() -> list[Figure]:
             median(apart) <= 15,
         ),
         Figure("Ötztal: the same, largest", f"{max(apart):.0f} m"),
-        *(
-            Figure(f"Ötztal, {whose} lines: distance from the surface's mean elevation, {which}", value)
-            for whose, own in zip(("our", "OGGM's"), errors)
-            for which, value in (("median", f"{median(own):.1f} m"), ("largest", f"{max(own):.0f} m"))
-        ),
+        Figure("Ötztal, our lines: distance from the surface's mean elevation, median", f"{median(errors):.1f} m"),
+        Figure("Ötztal, our lines: distance from the surface's mean elevation, largest", f"{max(errors):.0f} m"),
     ]
 
 
