@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -17,6 +16,8 @@ from ela_qgis.ela_plugin.iceflow import forward, search, solver
 from figures import in_columns, verdict
 from validate._stripped import Stripped, stripped
 
+from ._timing import timed
+
 #: The plain steps' tolerance, and the most (m) that a short cut should move ``ela_cal``.
 _TOLERANCE, _MOST_MOVED = 1e-5, 2.0
 #: Name, DEM, ELA (m) and cell (m). The short cuts were chosen on the first alone.
@@ -27,12 +28,6 @@ _RANGES = (
 )
 #: CPU time (s), and the glaciers.
 Run = tuple[float, Sequence[Any]]
-
-
-def _timed(grow: Callable[[], Sequence[Any]]) -> Run:
-    started = time.process_time()
-    glaciers = grow()
-    return time.process_time() - started, glaciers
 
 
 def _from_toes(glaciers: Sequence[Stripped]) -> list[Any]:
@@ -51,7 +46,7 @@ def _from_bare_ground(grow: Callable[[], Sequence[Any]], step_share: float = 1.0
     usual_step = solver.longest_step
     plain = patch.multiple(forward, _levels=lambda *_: [1], steady_ice=partial(solver.steady_ice, tolerance=_TOLERANCE))
     with plain, patch.object(solver, "longest_step", lambda thickness: step_share * usual_step(thickness)):
-        return _timed(grow)
+        return timed(grow)
 
 
 def _twins(glaciers: Sequence[Any], among: Sequence[Any]) -> list[Any]:
@@ -71,13 +66,13 @@ def _row(name: str, plain: Run, other: Run, are_paired: bool = False, is_judged:
 
 def measure() -> str:
     from_toes = partial(_from_toes, stripped())
-    tuned = _timed(from_toes)
+    tuned = timed(from_toes)
     with patch.multiple(search, _LOOSE=_TOLERANCE, _TIGHT=_TOLERANCE):
-        rows = [_row("From their toes", _timed(from_toes), tuned, are_paired=True)]
+        rows = [_row("From their toes", timed(from_toes), tuned, are_paired=True)]
     for name, dem, ela, cell in _RANGES:
         grow = partial(_from_an_ela, dem, ela, cell)
         plain = _from_bare_ground(grow)
-        rows.append(_row(f"From an ELA: {name}", plain, _timed(grow)))
+        rows.append(_row(f"From an ELA: {name}", plain, timed(grow)))
         if name == "Rhine":
             rows.append(_row("The same by plain steps half as long", plain, _from_bare_ground(grow, 0.5), False, False))
     moved = "Median move (m)", f"Moved over {_MOST_MOVED:g} m", "Largest move (m)"
