@@ -103,10 +103,10 @@ def _needle_peaks(z: Array, cell: float, metres: float, share: float) -> Mask:
     lowest = np.min([known[row + rim + i, column + rim + j] for i, j in ((0, 1), (1, 0), (0, -1), (-1, 0))], axis=0)
     row, column = (each[z[row, column] > lowest + 1] for each in (row, column))
 
-    def ring(radius: int) -> Array:
+    def ring(radius: int, summits: Index | slice, cells: slice = np.s_[:]) -> Array:
         """The elevations (m) of each summit's ring, one row each; −inf in gaps."""
-        i, j = _square_ring(radius)
-        return known[row[:, None] + i + rim - radius, column[:, None] + j + rim - radius]
+        i, j = (each[cells] + rim - radius for each in _square_ring(radius))
+        return known[row[summits, None] + i, column[summits, None] + j]
 
     def highest_of(rings: Array) -> Array:
         return np.where(np.isfinite(rings).mean(axis=1) > _RING_KNOWN, rings.max(axis=1), np.nan)
@@ -114,12 +114,16 @@ def _needle_peaks(z: Array, cell: float, metres: float, share: float) -> Mask:
     found, top = np.zeros(z.shape, bool), z[row, column]
     leeway = np.clip(_ROUGHNESS_SHARE * (cell / _FINE_CELL - 1), 0, _MOST_ROUGHNESS_SHARE)
     for radius in _RING_RADII:
-        near = highest_of(rings := ring(radius))
-        tall = top - near > metres + share * cell * radius**2 + (leeway * _roughness(rings) if leeway else 0)
-        if tall.any():
-            sharp = tall & ~(top - near < _HORN_SHARPNESS * (near - highest_of(ring(2 * radius)))) & ~found[row, column]
-            for i, j in zip(row[sharp], column[sharp]):
-                found[max(i - radius + 1, 0) : i + radius, max(j - radius + 1, 0) : j + radius] = True
+        least = metres + share * cell * radius**2
+        # A few cells of the ring rule out nearly all summits, and spare reading the rest.
+        high = np.flatnonzero(top - ring(radius, np.s_[:], np.s_[:: 2 * radius]).max(axis=1) > least)
+        near = highest_of(rings := ring(radius, high))
+        rise, fall = top[high] - near, near - highest_of(ring(2 * radius, high))
+        sharp = (
+            (rise > least + leeway * _roughness(rings)) & ~(rise < _HORN_SHARPNESS * fall) & ~found[row, column][high]
+        )
+        for i, j in zip(row[high[sharp]], column[high[sharp]]):
+            found[max(i - radius + 1, 0) : i + radius, max(j - radius + 1, 0) : j + radius] = True
     return found
 
 

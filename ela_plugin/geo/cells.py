@@ -5,10 +5,12 @@ Pixel coordinates put (0, 0) at the outer corner of the first cell: x is the col
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage
+from shapely import wkb
 from shapely.geometry import MultiLineString
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import linemerge
@@ -123,5 +125,7 @@ def contour(values: Array, level: float) -> BaseGeometry:
         cell, side = np.nonzero((z[:, a] > 0) != (z[:, b] > 0))
         first, second = (cell, np.take(a, side)), (cell, np.take(b, side))
         share = z[first] / (z[first] - z[second])
-        segments += (xy[first] + share[:, None] * (xy[second] - xy[first])).reshape(-1, 2, 2).tolist()
-    return linemerge(segments) if segments else MultiLineString()
+        segments.append((xy[first] + share[:, None] * (xy[second] - xy[first])).reshape(-1, 4))
+    # As well-known binary, since shapely 1 builds a geometry from coordinates one number at a time.
+    lines = [struct.pack("<BII4d", 1, 2, 2, *ends) for ends in np.concatenate(segments).tolist()]
+    return linemerge(wkb.loads(struct.pack("<BII", 1, 5, len(lines)) + b"".join(lines))) if lines else MultiLineString()

@@ -89,10 +89,10 @@ class Grid(Cells):
         return self.west, self.north - rows * self.cell, self.west + columns * self.cell, self.north
 
     def to_pixels(self, x: Array, y: Array) -> Array:
-        return np.array(np.broadcast_arrays((x - self.west) / self.cell, (self.north - y) / self.cell))
+        return _paired((x - self.west) / self.cell, (self.north - y) / self.cell)
 
     def from_pixels(self, column: Array, row: Array) -> Array:
-        return np.array(np.broadcast_arrays(self.west + column * self.cell, self.north - row * self.cell))
+        return _paired(self.west + column * self.cell, self.north - row * self.cell)
 
     def cells_along(self, xy: Array) -> Mask:
         """The cells of a path, joined by their sides: neither water nor ice slips between them."""
@@ -108,6 +108,13 @@ class Grid(Cells):
         """``[x, y]`` of every cell."""
         rows, columns = self.shape
         return self.from_pixels(np.arange(columns) + 0.5, np.arange(rows)[:, None] + 0.5)
+
+
+def _paired(first: Array, second: Array) -> Array:
+    """``[first, second]``, broadcast to one shape."""
+    pair = np.empty((2, *np.broadcast(first, second).shape))
+    pair[0], pair[1] = first, second
+    return pair
 
 
 def cell_for(bounds: Bounds, count: int) -> float:

@@ -11,8 +11,8 @@ from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import Array
-from .cells import fill_nearest
-from .geometry import collect, coordinates, parts
+from .cells import contour, fill_nearest
+from .geometry import collect, paths
 from .grid import Grid
 
 #: Three cells each way are the least that show a rock as more than noise.
@@ -57,8 +57,8 @@ def above_zero(grid: Grid) -> BaseGeometry:
     rimmed = Grid(
         np.pad(grid.values, 1, constant_values=-1e6), grid.west - grid.cell, grid.north + grid.cell, grid.cell
     )
-    ground = Polygon()
-    rings = [Polygon(coordinates(ring)) for ring in parts(rimmed.contour(0)) if len(ring.coords) > 3]
+    ground, edges = Polygon(), paths(contour(rimmed.values, 0))
+    rings = [Polygon(rimmed.from_pixels(*edge.T).T) for edge in edges if len(edge) > 3]
     for ring in sorted(rings, key=lambda each: -each.area):
         ground = ground.symmetric_difference(ring.buffer(0))
     return ground.simplify(grid.cell / 20)

@@ -65,9 +65,12 @@ class Hypsometry:
         )
 
     @classmethod
-    def of_outline(cls, surface: Window | Grid, outline: BaseGeometry) -> Hypsometry:
-        """The curve of the cells of ``surface``, each weighted by its true area inside ``outline``."""
-        share = surface.coverage(outline)
+    def of_outline(cls, surface: Window | Grid, outline: BaseGeometry, cover: Array | None = None) -> Hypsometry:
+        """The curve of the cells of ``surface``, each weighted by its true area inside ``outline``.
+
+        ``cover`` is each cell's share inside it, where the caller has that already.
+        """
+        share = surface.coverage(outline) if cover is None else cover
         area = share * (surface.cell_areas() if isinstance(surface, Window) else surface.cell**2)
         edge = points_of(outline, surface.cell / 2)
         extremes = np.append(surface.sample(*edge.T), surface.values[share > 0.999])
@@ -111,7 +114,7 @@ class Hypsometry:
         ratio = np.asarray(ratio, float)
         ela = np.full(ratio.shape, self.mean)
         for _ in range(30):  # Newton's method; the balance is convex or concave throughout.
-            point = np.clip(np.searchsorted(self.z, ela) - 1, 0, None)
+            point = np.maximum(np.searchsorted(self.z, ela) - 1, 0)
             below = self.area_below(ela)
             deficit = self._deficit[point] + (self.below[point] + below) / 2 * (ela - self.z[point])
             step = (self.area * (self.mean - ela) - (ratio - 1) * deficit) / (self.area + (ratio - 1) * below)
@@ -142,5 +145,5 @@ class Hypsometry:
 
 def _step(z: Array, axis: int) -> Array:
     """The smaller change in elevation to a neighbour along ``axis``, so that a cliff beside a cell is not in it."""
-    change = np.abs(np.diff(z, axis=axis, prepend=np.nan, append=np.nan))
-    return np.nan_to_num(np.fmin(np.delete(change, 0, axis), np.delete(change, -1, axis)))
+    change = np.abs(np.diff(z, axis=axis, prepend=np.nan, append=np.nan)).swapaxes(0, axis)
+    return np.nan_to_num(np.fmin(change[1:], change[:-1])).swapaxes(0, axis)

@@ -120,7 +120,7 @@ def glaciers_of(sheet: Sheet, bed: Grid, options: GlaciationOptions, monitor: Mo
         if footprint.cells.sum() * footprint.ground.cell**2 >= max(1e6 * options.least_area, 2 * sheet.bed.cell**2):
             tau = driving_stress(sheet.depth[where][own], slope[where][own])
             glaciers.append(FedGlacier(footprint, tau, bool(by_edge[where][own].any())))
-    return sorted(glaciers, key=lambda each: -each.footprint.hypsometry.area)
+    return sorted(glaciers, key=lambda each: -each.footprint.cells.sum())
 
 
 def _basins(sheet: Sheet, options: GlaciationOptions, monitor: Monitor) -> Labels:
@@ -172,12 +172,12 @@ def _footprint(
     ground = Grid.covering(
         padded((west, south, east, north), 3 * flow.cell), flow.cell / (2 if flow.cell > 1.5 * bed.cell else 1)
     )
-    ground = ground.with_values(bed.sample(*ground.centres()))
+    ground = ground.with_values(bed.sample(*(centres := ground.centres())))
     least = least_thickness(sheet.depth[where][own], options, options.softness)
     excess = sheet.depth_on(ground) - exposure(ground) * least
     # Its share of the ice around, so that only a neighbour cuts it off.
-    rimmed = Grid(np.pad(own * 1.0, 1), west - flow.cell, north + flow.cell, flow.cell)
-    share, ice = (np.nan_to_num(each.sample(*ground.centres())) for each in (rimmed, iced))
+    rimmed = Grid(np.pad(own * 1.0, 5), west - 5 * flow.cell, north + 5 * flow.cell, flow.cell)
+    share, ice = (np.nan_to_num(each.sample(*centres)) for each in (rimmed, iced))
     cells = (excess > 0) & (share > ice / 2) & ~np.isnan(ground.values)
     pieces = ndimage.label(cells)[0]
     sizes = np.bincount(pieces[cells], minlength=1)

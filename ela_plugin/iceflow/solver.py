@@ -167,10 +167,13 @@ class FaceFluxes:
     """The flux through every face that ice crosses, from the higher surface to the lower."""
 
     def __init__(self, mesh: Mesh, law: FlowLaw, thickness: Array) -> None:
-        surface, count = mesh.bed + thickness, len(thickness)
+        surface, count, self._is_ice = mesh.bed + thickness, len(thickness), thickness > 0
         axis, first, second = mesh.faces
+        if 2 * np.count_nonzero(self._is_ice) < count:  # Bare ground is cheaper to leave out at once.
+            beside_ice = np.flatnonzero(self._is_ice[first] | self._is_ice[second])
+            axis, first, second = axis[beside_ice], first[beside_ice], second[beside_ice]
         up = np.where(surface[first] >= surface[second], first, second)
-        iced = np.flatnonzero((thickness > 0)[up])
+        iced = np.flatnonzero(self._is_ice[up])
         axis, up = axis[iced], up[iced]
         down = first[iced] + second[iced] - up
         # Along a face only the fall counts, or the rock wall above a glacier would drive its ice.
@@ -194,7 +197,7 @@ class FaceFluxes:
         by_drop = mobility * (3 * drop * drop + side_drop * side_drop) - by_depth * excess * weight / scale
         by_side = 2 * mobility * drop * side_drop
         by_upper = by_depth * (1 - weight + excess * (0.5 - weight) / scale)
-        self._mesh, self._cells, self._is_ice = mesh, np.array([up, down, aside]), thickness > 0
+        self._mesh, self._cells = mesh, np.array([up, down, aside])
         self._slopes = np.array([by_upper + by_drop + by_side, by_depth * weight - by_drop, -by_side])
 
     def growth(self, gain: Array) -> tuple[Mask, Array]:

@@ -69,7 +69,7 @@ class Body:
     @cached_property
     def hypsometry(self) -> Hypsometry:
         """The area of the surface by elevation."""
-        return Hypsometry.of_outline(self.surface, self.outline)
+        return Hypsometry.of_outline(self.surface, self.outline, self.cover)
 
     @property
     def volume(self) -> float:

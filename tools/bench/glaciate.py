@@ -21,12 +21,11 @@ def _case(ela: float, cell: float) -> Case:
 
 
 def speed_figures() -> list[Figure]:
-    """The least of two runs, after a small one that loads the libraries."""
+    """The least of six runs, in two turns of each side, after a small one that loads the libraries."""
     elas = _VALLEYS, _ICEFIELD
-    cases = [_case(_VALLEYS, 2000), *(_case(ela, _USUAL) for ela in elas * 2)]
-    old, new = (
-        np.reshape([each.seconds for each in side(cases)[1:]], (2, 2)).min(0) for side in (on_release, on_checkout)
-    )
+    cases = [_case(_VALLEYS, 2000), *(_case(ela, _USUAL) for ela in elas * 3)]
+    seconds = [[each.seconds for each in side(cases)[1:]] for side in (on_release, on_checkout) * 2]
+    old, new = np.reshape(seconds, (2, 2, 3, 2)).min(axis=(0, 2))
     return [
         Figure(
             f"100,000 cells, ELA {ela} m: speed over the release",
