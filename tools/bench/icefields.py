@@ -8,7 +8,7 @@ from figures import Figure, by_case
 from validate._icefields import VATNAJOKULL
 from validate._stripped import stripped
 
-from ._release import on_checkout
+from ._process import in_a_new_process
 
 #: Every this-many-th glacier by area, which keeps the median.
 _EVERY = 4
@@ -38,7 +38,7 @@ def measure() -> str:
     given = {"DEM": VATNAJOKULL / "bed.tif", "OUTLINES": VATNAJOKULL / "outline.gpkg"}
     caps = [("icefield", {**given, **more}) for more in ({}, {"CELL_SIZE": _COARSE}, {"CELL_SIZE": _FINE})]
     # The first case only loads the libraries.
-    _, *singles, usual, coarse, fine = (each.seconds for each in on_checkout([glaciers[0], *glaciers, *caps]))
+    _, *singles, usual, coarse, fine = (each.seconds for each in in_a_new_process([glaciers[0], *glaciers, *caps]))
     cases = {
         "Vatnajökull, against the median glacier": _compared(usual, median(singles), 60),
         "200,000 cells, against 20,000": _compared(fine, coarse, 20),

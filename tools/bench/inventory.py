@@ -23,7 +23,7 @@ from ela_qgis.ela_plugin.transects.options import DemType, SamplingOptions
 from figures import Figure, by_case
 from generated.inventory import Inventory, write_inventory
 
-from ._release import peak_megabytes
+from ._process import peak_megabytes
 from ._timing import timed
 
 FEW, MANY = 100, 1000
