@@ -96,6 +96,8 @@ class Job:
 
     def _finish(self, succeeded: bool) -> None:
         self.is_running = False
+        # Left to Python's collector, its layers could be deleted on a later run's thread, which crashes QGIS.
+        self._context.temporaryLayerStore().removeAllMapLayers()
         if self._feedback.isCanceled():
             self._done(self, None)
         elif succeeded:
