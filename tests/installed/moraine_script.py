@@ -1,5 +1,6 @@
 """Runs inside the QGIS desktop: presses the toolbar's button and draws moraines, with the real pointer."""
 
+import gc
 import sys
 import time
 
@@ -38,6 +39,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QDockWidget, QInputDialog
 
+JOBS = "ela_qgis.processing_provider.desktop.job"
 record["glaciers"] = []
 
 
@@ -91,6 +93,7 @@ def traces():
 def on_a_bed():
     yield from begin_on(GIVEN["dem"])
     items = len(canvas.scene().items())
+    gc.disable()  # So that the finished jobs are still there to look at.
     yield from press_the_button()
     for moraine, ending in zip(GIVEN["moraines"], ("right click", "double click")):
         yield from draw(moraine, ending)
@@ -102,6 +105,10 @@ def on_a_bed():
         yield from draw(GIVEN[kind], ending)
         yield from answered()
     record["from all"] = elas()
+    jobs = [each for each in gc.get_objects() if type(each) is sys.modules[JOBS].Job]
+    record["layers_of_finished_jobs"] = [each._context.temporaryLayerStore().count() for each in jobs]
+    del jobs
+    gc.enable()
     record["drawn"] = [[each.geometry().asWkt() for each in layer.getFeatures()] for layer in group_layers()[:4]]
     record["history"] = history()
     last = next(command for command in record["history"] if "'BARE'" in command and "'TRIMLINES'" in command)

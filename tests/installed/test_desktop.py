@@ -55,6 +55,8 @@ def test_every_kind_of_evidence_drawn_on_a_real_bed_reaches_the_glaciers_and_unl
     (x, y), edge = margin[len(margin) // 4], Point(margin[len(margin) // 2]).buffer(200, 1).exterior.coords
     more = {"Valley": clicks_along(trunk), "Trimline": [(x, y), (x + 30, y + 30)], "Bare ground": edge[:4]}
     record = desktop("moraine_script.py", dem=bed, moraines=moraines, folder=tmp_path / "study", **more)
+    # The collector could delete any that were left on another thread, and crash QGIS.
+    assert set(record["layers_of_finished_jobs"]) == {0}
 
     first, second, *others = (wkt.loads(each) for layer in record["drawn"] for each in layer)
     clicked = [*moraines, more["Valley"], more["Trimline"], edge]
