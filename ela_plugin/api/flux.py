@@ -50,15 +50,15 @@ def flux_gates(
         gates = {str(number): line for number, line in enumerate(gates, 1)}
     if isinstance(gates, Mapping):
         named = [(line, str(name)) for name, line in gates.items()]
-        gates = LabelledShapes(*_split(named, crs), "gates", monitor) if named else None
+        gates = LabelledShapes(*_layer_and_values(named, crs), "gates", monitor) if named else None
     if isinstance(zones, Sequence):
         if unknown := {name for _, values in zones for name in values} - set(ZONE_VALUES):
             raise InputError(f"A zone may hold {', '.join(ZONE_VALUES)}, but not '{min(unknown)}'.")
-        zones = LabelledShapes(*_split(zones, crs), "zones", monitor) if zones else None
+        zones = LabelledShapes(*_layer_and_values(zones, crs), "zones", monitor) if zones else None
     if isinstance(radar, Sequence):
-        radar = soundings(*_split(radar, crs), monitor) if radar else None
+        radar = soundings(*_layer_and_values(radar, crs), monitor) if radar else None
     if isinstance(stakes, Sequence):
-        stakes = stake_balances(*_split(stakes, crs), options.stake_unit, monitor) if stakes else None
+        stakes = stake_balances(*_layer_and_values(stakes, crs), options.stake_unit, monitor) if stakes else None
     sources = Sources(
         opened(dem, monitor),
         opened(vx, monitor, Quantity.OTHER, RASTER_NAMES["VX"], options.vx_band),
@@ -73,7 +73,8 @@ def flux_gates(
     return tabulate(solve_flux(glacier, sources, options, firn, errors, monitor))
 
 
-def _split(pairs: Sequence[tuple[BaseGeometry, Any]], crs: str) -> tuple[Layer, list[Any]]:
+def _layer_and_values(pairs: Sequence[tuple[BaseGeometry, Any]], crs: str) -> tuple[Layer, list[Any]]:
+    """Pairs of a shape and a value, as a layer and a list."""
     if not crs:
         raise InputError("Gates, radar points, stakes and zones need 'crs', the CRS that their coordinates are in.")
     return Layer([shape for shape, _ in pairs], crs), [value for _, value in pairs]

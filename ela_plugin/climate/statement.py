@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..messages.wording import HALF_INTERVAL
+from ..messages.wording import HALF_INTERVAL, rounded
 from ..report.document import Listing
 from .inference import Climate
 from .options import ChangeOptions
@@ -35,14 +35,15 @@ def cooling_exhibits(
     return [statement, *([_alternatives(groups)] if any(each.curve for each in everything) else [])]
 
 
-def _signed(value: float) -> str:
-    return f"{round(value, 1) + 0.0:+.1f}".replace("-", "−")
+def _kelvins(value: float) -> str:
+    """A change of temperature (K), with its sign."""
+    return rounded(value, 1, "+")
 
 
 def _with_interval(values: Sequence[float], sds: Sequence[float]) -> tuple[str, str]:
     """The mean (K) and its 95 % interval. The glaciers share most of their error, so it does not shrink."""
     mean, half = float(np.mean(values)), HALF_INTERVAL * float(np.mean(sds))
-    return _signed(mean), f"{_signed(mean - half)} to {_signed(mean + half)}" if np.isfinite(half) else "unknown"
+    return _kelvins(mean), f"{_kelvins(mean - half)} to {_kelvins(mean + half)}" if np.isfinite(half) else "unknown"
 
 
 def _finding(stage: str, climates: Sequence[Climate]) -> str:
@@ -52,7 +53,7 @@ def _finding(stage: str, climates: Sequence[Climate]) -> str:
     warmth = "colder" if np.mean(changes) < 0 else "warmer"
     former, today = np.mean([(each.ela.value, each.summary.ref_ela) for each in climates], axis=0)
     who = "The glacier had its ELA" if len(climates) == 1 else f"The {len(climates)} glaciers had their mean ELA"
-    among = f" Single glaciers give {_signed(min(changes))} to {_signed(max(changes))} K." * (len(climates) > 1)
+    among = f" Single glaciers give {_kelvins(min(changes))} to {_kelvins(max(changes))} K." * (len(climates) > 1)
     return (
         f"{f'Stage {stage}. ' * bool(stage)}{who} at {former:.0f} m, {abs(former - today):.0f} m "
         f"{'below' if former < today else 'above'} today's of {today:.0f} m. With today's precipitation, summers "

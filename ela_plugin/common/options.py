@@ -72,7 +72,7 @@ class Options:
         for name, default, setting in self.settings():
             value = getattr(self, name)
             if value is not None or default is not None:
-                object.__setattr__(self, name, _checked(name.upper(), value, setting))
+                object.__setattr__(self, name, _checked_value(name.upper(), value, setting))
 
     @classmethod
     def called(cls, name: str) -> str:
@@ -95,7 +95,8 @@ class Options:
             )
 
 
-def _checked(name: str, value: Any, setting: Setting) -> Any:
+def _checked_value(name: str, value: Any, setting: Setting) -> Any:
+    """``value`` as the setting's type. One outside its choices or limits is refused."""
     if issubclass(setting.kind, IntEnum):
         if value not in range(len(setting.choices)):
             raise InputError(f"{name} must be one of 0 to {len(setting.choices) - 1}, not {value}.")

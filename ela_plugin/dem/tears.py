@@ -29,6 +29,8 @@ _LOWEST_TEAR, _HEIGHT_TIMES_F = 25.0, 30_000.0
 _COARSE_CELL = 100.0
 #: The rows that say how rough the ground is. A tear itself disturbs the row on each side.
 _ROWS_BESIDE = np.array([-4, -3, -2, 2, 3, 4])
+#: A tear disturbs this many rows, and the roughness is a mean over as many cells.
+_REACH = 5
 #: A tear's height is this percentile of its steps, which rise and fall with the slope.
 _HEIGHT_PERCENTILE = 90
 #: A step's variance (m²) has this for the DEM's noise, and this share of the slope² for its change along the shift.
@@ -77,7 +79,7 @@ def _tear_following_the_slope(z: Array, steps: Array, glacier: Mask, cell: float
     """
     cut = glacier[:-3] | glacier[1:-2] | glacier[2:-1] | glacier[3:]
     suspect = cut.any(axis=1) & (np.abs(steps) > _LOWEST_TEAR).any(axis=1)
-    rows = np.flatnonzero(ndimage.maximum_filter1d(suspect, 5))
+    rows = np.flatnonzero(ndimage.maximum_filter1d(suspect, _REACH))
     if not rows.size:
         return 0.0
     terms = _regression_terms(z, steps, rows)
@@ -85,7 +87,7 @@ def _tear_following_the_slope(z: Array, steps: Array, glacier: Mask, cell: float
     # The rows next to a tear fit too, less well and with a wrong shift.
     best = np.zeros(len(steps))
     best[rows] = np.maximum(fits[0][0], fits[1][0])
-    is_peak = (best == ndimage.maximum_filter1d(best, 5))[rows]
+    is_peak = (best == ndimage.maximum_filter1d(best, _REACH))[rows]
     certain = _HEIGHT_TIMES_F * np.sqrt(max(cell / _COARSE_CELL, 1))
     for way, (statistic, shift, length) in zip(_FROM_BOTH_SIDES, fits):
         for each in np.flatnonzero(is_peak & (shift > _LEAST_SHIFT) & (statistic > _NEAR_BEST * best[rows])):
@@ -103,7 +105,7 @@ def _regression_terms(z: Array, steps: Array, rows: Index) -> Array:
     known = np.isfinite(down + across)
     x, y, step = (np.where(known, each, 0) for each in (across, down, steps[rows]))
     beside = np.pad(steps**2, ((4, 4), (0, 0)), constant_values=np.nan)[rows + 4 + _ROWS_BESIDE[:, None]]
-    squares, count = (ndimage.uniform_filter1d(np.nansum(each, axis=0), 5) for each in (beside, 1.0 * (beside >= 0)))
+    squares, count = (ndimage.uniform_filter1d(np.nansum(each, 0), _REACH) for each in (beside, 1.0 * (beside >= 0)))
     weight = known / (_NOISE + np.maximum(squares, 0) / np.maximum(count, 0.1) + _SLOPE_CHANGE * (x**2 + y**2))
     return np.array([*(weight * a * b for a, b in ((x, x), (x, y), (y, y), (x, step), (y, step), (step, step))), known])
 

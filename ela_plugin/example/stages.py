@@ -77,10 +77,7 @@ def glacier_at(valley: Valley, share: float) -> tuple[Grid, BaseGeometry, LineSt
             depth = np.maximum(depth, np.where(across < trunk.width(x) / 4, -1.0, own))
     outline = max(parts(above_zero(ground.with_values(depth))), key=lambda part: part.area)
     x = length * np.sin(np.linspace(np.arcsin(0.93), np.pi / 2, 12))
-    left, right = trunk.margins(x)
-    # The trough is a parabola, so the width goes as the root of the depth.
-    middle, half = (left + right) / 2, (left - right) / 2 * np.sqrt(depth_share(x))[:, None]
-    moraine = LineString(np.concatenate([middle + half, (middle - half)[-2::-1]]))
+    moraine = LineString(trunk.around_thinner_ice(x, depth_share(x)))
     return ground.with_values(ground.values + depth.clip(0)), outline, moraine
 
 

@@ -30,10 +30,7 @@ def todays_glacier(valley: Valley) -> tuple[BaseGeometry, Grid]:
         return _DEPTH * np.sqrt(np.clip(1 - (x / length) ** 2, 0, 1))
 
     x = length * np.sin(np.linspace(0, np.pi / 2, 80))
-    left, right = trunk.margins(x)
-    # The trough is a parabola, so the width goes as the root of the depth.
-    middle, half = (left + right) / 2, (left - right) / 2 * np.sqrt(depth_share(x))[:, None]
-    outline = Polygon(np.concatenate([middle + half, (middle - half)[::-1]])).buffer(0)
+    outline = Polygon(trunk.around_thinner_ice(x, depth_share(x))).buffer(0)
     along = np.maximum(trunk.locate(*ground.centres())[0], 0)
     level = trunk.bed(along) + depth_share(along) * trunk.thickness(along)
     return outline, ground.with_values(np.where(ground.mask(outline), np.maximum(level, ground.values), ground.values))

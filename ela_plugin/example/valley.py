@@ -68,6 +68,13 @@ class Arm:
         left = ahead[:, ::-1] * [-1, 1] / np.hypot(*ahead.T)[:, None] * self.width(x)[:, None] / 2
         return points_along(self.path, x) + left, points_along(self.path, x) - left
 
+    def around_thinner_ice(self, x: Array, depth_share: Array) -> Array:
+        """Points down the left margin at ``x`` and back up the right, round a tongue with a share of the depth."""
+        left, right = self.margins(x)
+        # The trough is a parabola, so the width goes as the root of the depth.
+        middle, half = (left + right) / 2, (left - right) / 2 * np.sqrt(depth_share)[:, None]
+        return np.concatenate([middle + half, (middle - half)[-2::-1]])
+
     @property
     def outline(self) -> BaseGeometry:
         left, right = self.margins(np.linspace(0, self.length, 160))

@@ -63,6 +63,7 @@ def _is_of_other_analysis(rock: int, glacier: int, columns: Mapping[str, Sequenc
 
 
 def _report_rows(kinds: Sequence[str], columns: Mapping[str, Sequence[Any]], monitor: Monitor) -> None:
+    """Note the GLIMS rows that are no glaciers, and warn of glaciers with several dates."""
     counts = Counter(kinds)
     others = [f"{count} '{kind}'" for kind, count in counts.items() if kind not in (_GLACIER, _ROCK)]
     if counts[_ROCK]:

@@ -75,7 +75,7 @@ def calibrated_ela(
     of_ratio = fit.sd_per_km * z_range / 1000 if chosen_sd is None else _ela_sd_from_ratio(hypsometry, ratio, chosen_sd)
     fitted_sd = math.hypot(fit.least_sd, of_ratio)
     unbounded = ela if chosen else float(hypsometry.aabr(fit.ratio_at(z_range)))
-    method_sd = math.hypot(fitted_sd * _widening(hypsometry, fit), unbounded - ela)
+    method_sd = math.hypot(fitted_sd * _error_factor(hypsometry, fit), unbounded - ela)
     if method_sd > 1.005 * fitted_sd:
         monitor.note(
             f"With {hypsometry.area / 1e6:,.2f} km² and a range of {z_range:,.0f} m, this glacier lies outside those "
@@ -105,7 +105,7 @@ def _ela_sd_from_ratio(hypsometry: Hypsometry, ratio: float, ratio_sd: float) ->
     return float(np.ptp(hypsometry.aabr(ratio * np.exp(log_sd(ratio, ratio_sd) * np.array([-1, 1]))))) / 2
 
 
-def _widening(hypsometry: Hypsometry, fit: Fit) -> float:
+def _error_factor(hypsometry: Hypsometry, fit: Fit) -> float:
     """1 among the fitted glaciers, and more the farther the range or the area lies outside theirs."""
     sizes = (hypsometry.z_max - hypsometry.z_min, fit.ranges), (hypsometry.area / 1e6, fit.areas)
     return 1 + _WIDENING * max(abs(math.log2(size / np.clip(size, *limits))) for size, limits in sizes)

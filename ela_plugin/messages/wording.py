@@ -15,6 +15,13 @@ def is_known(value: float | None) -> bool:
     return value is not None and math.isfinite(value)
 
 
+def rounded(value: float | None, digits: int = 0, sign: str = "", unknown: str = "–") -> str:
+    """A number as a report prints it: with a true minus, and never as −0. ``sign`` is "+" to show a plus too."""
+    if value is None or not math.isfinite(value):
+        return unknown
+    return f"{round(value, digits) + 0.0:{sign}.{digits}f}".replace("-", "−")
+
+
 def listed(items: Sequence[str], most: int = 6) -> str:
     """The first ``most`` items, as "a, b and 3 more"."""
     more = f" and {len(items) - most} more" if len(items) > most else ""

@@ -34,10 +34,7 @@ class BranchSampler:
         self._branch, self._options = branch, options
         self._is_surface, self._share = profile.is_surface, branch.area / profile.area
         self.bed_fitter = bed_fitter(branch, self._share)
-        self._bed_rng, self._width_rng = (
-            _random_stream(branch, options.seed, 0),
-            _random_stream(branch, options.seed, 1),
-        )
+        self._bed_rng, self._width_rng = (_random_stream(branch, options.seed, number) for number in (0, 1))
         # One glacier's branches share the error of eq. 6, and the DEM's. Drawn apart, they would average away.
         self._stress_rng, self._bias_rng = (
             _random_stream(profile.branches[0], options.seed, number) for number in (2, 3)

@@ -115,7 +115,7 @@ def folded(summary: str, content: str) -> str:
 
 
 def figure(picture: Picture, lead: str = "", link: str = "") -> str:
-    image = f'<img loading="lazy" alt="{escape(picture.caption)}" src="{_embedded("svg", picture.svg)}">'
+    image = f'<img loading="lazy" alt="{escape(picture.caption)}" src="{_data_address("svg", picture.svg)}">'
     return f"<figure>{image}<figcaption>{_caption(lead, picture.caption, link)}</figcaption></figure>"
 
 
@@ -134,7 +134,7 @@ def parameter_table(parameters: Sequence[Sequence[str]]) -> str:
 def download_link(file_name: str, content: bytes) -> str:
     """A link that saves an SVG or CSV file, which the page holds."""
     ending = file_name[-3:]
-    return f' <a download="{escape(file_name)}" href="{_embedded(ending, content)}">Save as {ending.upper()}</a>'
+    return f' <a download="{escape(file_name)}" href="{_data_address(ending, content)}">Save as {ending.upper()}</a>'
 
 
 def _body(report: Report) -> Iterator[str]:
@@ -180,7 +180,8 @@ def _caption(lead: str, text: str, link: str) -> str:
     return f"<b>{escape(lead)}.</b> " * bool(lead) + escape(text) + link
 
 
-def _embedded(ending: str, content: bytes) -> str:
+def _data_address(ending: str, content: bytes) -> str:
+    """An SVG or CSV file as a data address, which needs no file beside the report."""
     return f"data:{'image/svg+xml' if ending == 'svg' else 'text/csv'};base64,{base64.b64encode(content).decode()}"
 
 

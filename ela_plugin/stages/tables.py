@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..messages.wording import HALF_INTERVAL, is_known
+from ..messages.wording import HALF_INTERVAL, is_known, rounded
 from ..report.document import Listing
 from ..tables.spreadsheets import as_text
 from .sketches import ReportedGlacier
@@ -50,16 +50,10 @@ def _cell(value: Any, digits: int | None = None) -> str:
     return f"{value:.{digits or 0}f}" if is_known(value) else ""
 
 
-def _rounded(value: float | None, digits: int = 0) -> str:
-    return (
-        f"{round(value, digits) + 0:.{digits}f}".replace("-", "−") if value is not None and is_known(value) else _NONE
-    )
-
-
 def _with_interval(value: float | None, sd: float | None, digits: int = 0) -> str:
     """As "120 ± 39": the value, and half the 95 % interval that ``sd`` gives."""
     is_spread = is_known(value) and is_known(sd)
-    return _rounded(value, digits) + (f" ± {_rounded(HALF_INTERVAL * sd, digits)}" if sd and is_spread else "")
+    return rounded(value, digits) + (f" ± {rounded(HALF_INTERVAL * sd, digits)}" if sd and is_spread else "")
 
 
 def _significant(value: float | None, figures: int, *interval: float | None) -> str:
@@ -67,8 +61,8 @@ def _significant(value: float | None, figures: int, *interval: float | None) -> 
     if not value:
         return _NONE
     digits = max(figures - 1 - math.floor(math.log10(value)), 0)
-    ends = "–".join(_rounded(end, digits) for end in interval) if all(map(is_known, interval)) else ""
-    return _rounded(value, digits) + (f" ({ends})" if ends else "")
+    ends = "–".join(rounded(end, digits) for end in interval) if all(map(is_known, interval)) else ""
+    return rounded(value, digits) + (f" ({ends})" if ends else "")
 
 
 def _age(values: Mapping[str, Any]) -> str:
@@ -97,18 +91,18 @@ def _glacier_row(entry: ReportedGlacier, number: int) -> dict[str, str]:
     return {
         "No.": f"{number}{'†' if entry.error else '*' if entry.warnings else ''}",
         "Glacier": entry.name,
-        "Valley": _rounded(get("valley_id")),
+        "Valley": rounded(get("valley_id")),
         "Stage": get("stage") or _NONE,
         "From": entry.values["extent"],
         "Age (ka)": _age(entry.values),
         "Area (km²)": _significant(get("area_km2"), 3 if (get("area_km2") or 0) >= 1 else 2),
         "Volume (km³)": _significant(get("volume_km3"), 2, get("vol_lo"), get("vol_hi")),
-        "ELA (m)": _rounded(get("ela_cal")),
-        "95 % (m)": _NONE if entry.error else f"{_rounded(get('cal_lo'))}–{_rounded(get('cal_hi'))}",
-        "AABR (m)": _rounded(get("ela_aabr")),
-        "AAR (m)": _rounded(get("ela_aar")),
-        "Ref. (m)": _rounded(get("ref_ela")),
-        "Uplift (m)": _rounded(get("uplift_m")),
+        "ELA (m)": rounded(get("ela_cal")),
+        "95 % (m)": _NONE if entry.error else f"{rounded(get('cal_lo'))}–{rounded(get('cal_hi'))}",
+        "AABR (m)": rounded(get("ela_aabr")),
+        "AAR (m)": rounded(get("ela_aar")),
+        "Ref. (m)": rounded(get("ref_ela")),
+        "Uplift (m)": rounded(get("uplift_m")),
         "ΔELA (m)": _with_interval(get("d_ela"), get("d_ela_sd")),
         "ΔT (K)": _with_interval(get("d_temp"), get("d_temp_sd"), 1),
     }
@@ -130,7 +124,7 @@ def stage_table(solved: Sequence[ReportedGlacier], stages: Sequence[str]) -> Lis
             _significant(sum(each["area_km2"] for each in own), 3),
             _significant(sum(each["volume_km3"] for each in own), 2),
             _mean_and_scatter(own, "ela_cal"),
-            "–".join(_rounded(end(each["ela_cal"] for each in own)) for end in (min, max)) if len(own) > 1 else _NONE,
+            "–".join(rounded(end(each["ela_cal"] for each in own)) for end in (min, max)) if len(own) > 1 else _NONE,
             _mean_and_scatter(own, "d_ela"),
             _mean_and_scatter(own, "d_temp", 1),
         ]
@@ -152,4 +146,4 @@ def _mean_and_scatter(glaciers: Sequence[Mapping[str, Any]], name: str, digits: 
     values, areas = np.array(known).T
     mean = float(np.average(values, weights=areas))
     scatter = math.sqrt(np.average((values - mean) ** 2, weights=areas))
-    return _rounded(mean, digits) + (f" ({_rounded(scatter, digits)})" if len(known) > 1 and scatter else "")
+    return rounded(mean, digits) + (f" ({rounded(scatter, digits)})" if len(known) > 1 and scatter else "")

@@ -26,7 +26,7 @@ def text_files(data: bytes, name: str, wanted: str) -> dict[str, bytes]:
             if sum(each.file_size for each in members) > MAX_TABLE_BYTES:
                 remedy = f" To read one of its files, end the path in {PART_MARK} and its name." * (len(members) > 1)
                 raise InputError(f"{name} unpacks to more than the limit of {MAX_TABLE_BYTES // 10**6} MB.{remedy}")
-            return {each.filename: _unpacked(archive, each) for each in members}
+            return {each.filename: _member_bytes(archive, each) for each in members}
     except InputError:
         raise
     except (BadZipFile, EOFError, OSError, RuntimeError, ValueError, zlib.error) as error:
@@ -51,7 +51,8 @@ def _chosen(members: list[ZipInfo], name: str, wanted: str) -> list[ZipInfo]:
     raise InputError(f"{name} has no file '{wanted}'. It has: {listed([each.filename for each in members], 15)}.")
 
 
-def _unpacked(archive: ZipFile, member: ZipInfo) -> bytes:
+def _member_bytes(archive: ZipFile, member: ZipInfo) -> bytes:
+    """A file's bytes, up to one more than the zip declares."""
     with archive.open(member) as file:
         # Without a size, all is unpacked at once, however much more it is than the zip declared.
         return file.read(member.file_size + 1)

@@ -115,6 +115,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _uncommented(cells: list[str]) -> list[str]:
+    """A row without the "#" that it starts with."""
     return [cells[0].lstrip("# "), *cells[1:]]
 
 

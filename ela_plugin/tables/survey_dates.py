@@ -46,7 +46,7 @@ def read_dates(table: Table, options: ObservationFormat) -> SurveyDates:
     columns = {place: column for place, _, column in found if column is not None}
     days, slack = np.full((3, len(table.lines)), "NaT", "datetime64[D]"), np.zeros((3, len(table.lines)))
     for place, column in columns.items():
-        cells, slack[place] = zip(*map(_without_nines, table.columns[column]))
+        cells, slack[place] = zip(*map(_date_and_slack, table.columns[column]))
         table = table.with_cells(column, cells)
         for stated in table.matching(f"^{re.escape(words(table.title(column)))} unc\\w*$"):
             slack[place] = np.fmax(slack[place], table.numbers(stated))
@@ -68,8 +68,11 @@ def read_dates(table: Table, options: ObservationFormat) -> SurveyDates:
     return SurveyDates(days, slack, read)
 
 
-def _without_nines(cell: str) -> tuple[str, float]:
-    """A date and its slack (days), from a cell that may have 99 for an unknown month or day, as old WGMS files do."""
+def _date_and_slack(cell: str) -> tuple[str, float]:
+    """A date and its slack (days), from a cell that may have 99 for an unknown month or day, as old WGMS files do.
+
+    The date is then the middle of the year or the month, and the slack half its length.
+    """
     match = re.fullmatch(r"(\d{4})-?(\d\d)-?(\d\d)(?:\.0)?", cell)
     if match is None:
         return ("", 0.0) if cell == "9999" else (cell, 0.0)

@@ -41,7 +41,7 @@ def read_rows(data: bytes, name: str, monitor: Monitor = UNWATCHED) -> tuple[lis
     try:
         hint = re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', text, re.IGNORECASE)
         delimiter = hint[1] if hint else _likeliest_delimiter(text[:_SAMPLED_CHARACTERS])
-        return _split(text[hint.end() :] if hint else text, delimiter, monitor), delimiter
+        return _split_rows(text[hint.end() :] if hint else text, delimiter, monitor), delimiter
     except csv.Error as error:
         raise InputError(f"{name} cannot be read as CSV ({error}). Check its quotation marks.") from error
 
@@ -54,10 +54,11 @@ def read_bytes(path: Path) -> bytes:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"The table '{path}' cannot be read: {error.strerror}.") from error
-    return _unpacked(data, path.name) if data.startswith(b"\x1f\x8b") else data
+    return _gunzipped(data, path.name) if data.startswith(b"\x1f\x8b") else data
 
 
-def _unpacked(data: bytes, name: str) -> bytes:
+def _gunzipped(data: bytes, name: str) -> bytes:
+    """The content of a gzip file."""
     try:
         data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_TABLE_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
@@ -85,7 +86,8 @@ def _from_code_page(stray: re.Match[str]) -> str:
     return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
-def _split(text: str, delimiter: str, monitor: Monitor = UNWATCHED) -> list[Row]:
+def _split_rows(text: str, delimiter: str, monitor: Monitor = UNWATCHED) -> list[Row]:
+    """The rows that are not blank, each with its line number and its trimmed cells."""
     if delimiter == " ":
         text = re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text).replace("\t", " ")
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -103,7 +105,7 @@ def _split(text: str, delimiter: str, monitor: Monitor = UNWATCHED) -> list[Row]
 def _likeliest_delimiter(text: str) -> str:
     """The most trusted delimiter that splits at least half as many rows into values as the best one does."""
     scores = {
-        delimiter: sum(sum(map(is_value, cells)) >= 2 for _, cells in _split(text, delimiter)[:_SAMPLED_ROWS])
+        delimiter: sum(sum(map(is_value, cells)) >= 2 for _, cells in _split_rows(text, delimiter)[:_SAMPLED_ROWS])
         for delimiter in _DELIMITERS
     }
     best = max(scores.values())

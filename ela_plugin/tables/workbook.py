@@ -48,7 +48,7 @@ def read_sheets(data: bytes, name: str, wanted: str, monitor: Monitor) -> dict[s
             if sum(part.file_size for part in book.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError(f"{name} unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6:,} MB.")
             read = _ods_sheets if "content.xml" in book.namelist() else _xlsx_sheets
-            sheets = {title: _collected(rows, name, monitor) for title, rows in read(book, is_read)}
+            sheets = {title: _padded_rows(rows, name, monitor) for title, rows in read(book, is_read)}
     except InputError:
         raise
     except (BadZipFile, LookupError, ValueError, RuntimeError, OverflowError, zlib.error) as error:
@@ -61,7 +61,7 @@ def read_sheets(data: bytes, name: str, wanted: str, monitor: Monitor) -> dict[s
     return sheets
 
 
-def _collected(rows: Iterator[Row], name: str, monitor: Monitor) -> list[Row]:
+def _padded_rows(rows: Iterator[Row], name: str, monitor: Monitor) -> list[Row]:
     """The rows that are not blank, padded to one width."""
     kept, size = [], 0
     for line, cells in rows:
@@ -178,6 +178,7 @@ def _ods_sheets(book: ZipFile, is_read: Callable[[str, bool], bool]) -> Iterator
 
 
 def _ods_cells(row: XmlElement) -> list[str]:
+    """An OpenDocument row's cells as text, from their stored values where they have any."""
     cells: list[str] = []
     column = 0
     for cell in row.children():

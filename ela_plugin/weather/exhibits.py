@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..messages.monitor import UNWATCHED, Monitor
+from ..messages.wording import rounded
 from ..report.document import Listing, Picture
 from .ensemble import MemberRuns, spread
 from .figures import season_picture, years_picture
@@ -34,7 +35,7 @@ def weather_exhibits(result: MassBalance, monitor: Monitor = UNWATCHED) -> list[
 def _number(value: float, digits: int = 0) -> str:
     if np.isinf(value):
         return "above the summit" if value > 0 else "below the toe"
-    return "–" if np.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "−")
+    return rounded(value, digits)
 
 
 def _models(result: MassBalance) -> Listing:

@@ -163,14 +163,14 @@ class WeatherBalance:
             area_km2=float(bands.area.sum() / 1e6),
             z_min=float(bands.z[0]),
             z_max=float(bands.z[-1]),
-            filled=float(np.mean(list(self._filled().values()))),
+            filled=float(np.mean(list(self._percent_filled().values()))),
             z_weather=self.weather_elevation,
             target_ela=np.nan if result.scenario.target_ela is None else result.scenario.target_ela,
         )
 
     def annual(self) -> Iterator[YearBalance]:
         """A row for each year and model: the balances (m w.e.), ELA (m) and AAR."""
-        targets, filled = self.workings.targets, self._filled()
+        targets, filled = self.workings.targets, self._percent_filled()
         surveys = {target.survey.year: target.survey for target in targets}
         calibrated = {target.survey.year for target in targets if target.calibrates}
         other_years = "prediction" if self.calibration else "uncalibrated"
@@ -212,7 +212,7 @@ class WeatherBalance:
             melt = dict(zip(member.model.parameters, member.values.tolist()))
             yield MemberParameters(member.model.name, member.year, float(member.c_prec), melt)
 
-    def _filled(self) -> dict[int, float]:
+    def _percent_filled(self) -> dict[int, float]:
         """The percentage of each year's days whose weather was filled in."""
         result = self.workings
         return {year.number: float(100 * result.filled[year.days].mean()) for year in result.years if year.complete}

@@ -37,7 +37,7 @@ def model_skill(runs: MemberRuns, targets: Sequence[TargetYear]) -> Skill:
     winter = [runs.daily[:, each.period.start : each.period.winter_stop].sum(axis=1).mean() for each in targets]
     elas = dict(zip(runs.years, runs.on_glacier(runs.ela)))
     modelled = np.array([annual.mean(axis=0), winter, [elas.get(each.survey.year, np.nan) for each in targets]])
-    errors = modelled - _measured(targets)
+    errors = modelled - _measurements(targets)
     monthly_errors = dict(
         zip(runs.years, np.broadcast_to(runs.monthly_error(lambda each: each @ runs.bands.weights), len(runs.years)))
     )
@@ -48,11 +48,12 @@ def model_skill(runs: MemberRuns, targets: Sequence[TargetYear]) -> Skill:
 
 def baseline_skill(calibration: Sequence[TargetYear], targets: Sequence[TargetYear]) -> Skill:
     """The errors of predicting the calibration years' mean for every year."""
-    means = np.array([[_mean(values)] for values in _measured(calibration)])
-    return _skill("no-skill baseline", means - _measured(targets), None)
+    means = np.array([[_mean(values)] for values in _measurements(calibration)])
+    return _skill("no-skill baseline", means - _measurements(targets), None)
 
 
-def _measured(targets: Sequence[TargetYear]) -> Array:
+def _measurements(targets: Sequence[TargetYear]) -> Array:
+    """The years' measured annual and winter balances (m w.e.) and ELAs (m), as three rows."""
     return np.reshape([(each.survey.annual, each.survey.winter, each.survey.ela) for each in targets], (-1, 3)).T
 
 

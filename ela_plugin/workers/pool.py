@@ -144,7 +144,7 @@ class WorkerPool(Generic[Item, Answer]):
         def has_core() -> bool:
             return len(self._under_way) < self._slots
 
-        while process := self._started(job):
+        while process := self._ready_worker(job):
             try:
                 while process.is_alive and (number := self._take(has_core)) is not None:
                     self._settle(number, partial(process.solve, number))
@@ -156,13 +156,13 @@ class WorkerPool(Generic[Item, Answer]):
             if is_over:
                 return
 
-    def _started(self, job: bytes) -> WorkerProcess | None:
+    def _ready_worker(self, job: bytes) -> WorkerProcess | None:
         """A worker that is ready, from the first interpreter that gives one."""
         ready, obstacles = None, []
         try:
             for interpreter in machine.interpreters():
                 try:
-                    ready = self._tried(interpreter, job)
+                    ready = self._worker_from(interpreter, job)
                     break
                 except WorkerStartError as error:
                     obstacles.append(f"{interpreter.name}: {error}")
@@ -176,7 +176,7 @@ class WorkerPool(Generic[Item, Answer]):
                 self._changed.notify_all()
         return ready
 
-    def _tried(self, interpreter: Path, job: bytes) -> WorkerProcess:
+    def _worker_from(self, interpreter: Path, job: bytes) -> WorkerProcess:
         """A worker of this ``interpreter`` that has taken the job."""
         monitor = Monitor(lambda: self._is_closed)
         monitor.check()

@@ -51,6 +51,7 @@ def serve(connection: Connection, package: str) -> None:
 
 
 def _answer(connection: Connection, package: str, work: Any, item: Any) -> None:
+    """Do the ``work`` on one ``item``, and send back its progress and its result or failure."""
     told = time.monotonic()
 
     def tell_progress() -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...ela_plugin.messages.wording import HALF_INTERVAL, is_known
+from ...ela_plugin.messages.wording import HALF_INTERVAL, is_known, rounded
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Answer:
 
     def headline(self, row: Mapping[str, Any]) -> str:
         """The title and value, as "Calibrated ELA 2718 m"."""
-        return f"{self.title} {_whole(row[self.value])} m"
+        return f"{self.title} {rounded(row[self.value])} m"
 
     def interval(self, row: Mapping[str, Any]) -> str:
         """The interval, as "95 %: 2650 to 2786 m"; empty if the row has no error."""
@@ -34,7 +34,7 @@ class Answer:
         if not all(map(is_known, ends)):
             return ""
         low, high = ends if len(ends) == 2 else (row[self.value] + sign * HALF_INTERVAL * ends[0] for sign in (-1, 1))
-        return f"95 %: {_whole(low)} to {_whole(high)} m"
+        return f"95 %: {rounded(low)} to {rounded(high)} m"
 
     @property
     def expression(self) -> str:
@@ -60,7 +60,3 @@ def stated(answers: Sequence[Answer], row: Mapping[str, Any]) -> str:
 def label_expression(answers: Sequence[Answer]) -> str:
     """What ``stated`` says, as a QGIS expression."""
     return f"coalesce({', '.join(each.expression for each in answers)})" if answers else ""
-
-
-def _whole(value: Any) -> str:
-    return str(round(float(value))).replace("-", "−")

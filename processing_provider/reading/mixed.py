@@ -75,10 +75,10 @@ def only_fitting(run: Run, source: Features, geometries: Sequence[Geometry]) -> 
         must = " or ".join(each.value for each in geometries) or "features"
         raise InputError(f"{source.name} holds {' and '.join(left)}, but must hold {must}.")
     if left:
-        run.caveats.note(f"In {source.name}, these were passed over: {_counted(left)}.")
+        run.caveats.note(f"In {source.name}, these were passed over: {_counts_text(left)}.")
     if len(used) > 1 and len(geometries) > 1:
         run.warn_every_glacier(
-            f"{source.name} mixes {_counted(used)}, and all were used. If some are something else, save the others "
+            f"{source.name} mixes {_counts_text(used)}, and all were used. If some are something else, save the others "
             "as a layer of their own."
         )
     return replace(source.only(list(kept)), layer=replace(source.layer, geometries=list(kept.values())))
@@ -92,5 +92,6 @@ def _by_kind(shape: BaseGeometry | None) -> dict[Geometry, BaseGeometry]:
     return {kind: collect(own) for name, kind in _KINDS.items() if (own := parts(shape, name))}
 
 
-def _counted(kinds: Counter[str]) -> str:
+def _counts_text(kinds: Counter[str]) -> str:
+    """As "2 lines and 1 point"."""
     return " and ".join(f"{count} {kind if count > 1 else kind.removesuffix('s')}" for kind, count in kinds.items())

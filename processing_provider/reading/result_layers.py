@@ -82,6 +82,7 @@ def read_results(run: Run, source: Features, field: str) -> list[Result]:
     values = source.numbers(field)
 
     def numbers_beside(pattern: str) -> list[float | None]:
+        """The column whose name fits ``pattern``, from the algorithm that wrote ``field``; else NULLs."""
         names = (name for name in source.fields.names() if re.fullmatch(rf"{pattern}(_\d+)?", name.lower()))
         found = next(
             (name for name in names if _algorithm_number(source, name) == _algorithm_number(source, field)), ""

@@ -51,7 +51,7 @@ def arrange_attributes(layer: QgsVectorLayer, output: Output) -> None:
         layer.setFieldAlias(index, header if headers.count(header) == 1 else field.name)
         _label_in_form(form, field)
         if field.kind is float and not output.is_edited:
-            layer.setEditorWidgetSetup(index, _rounded(field))
+            layer.setEditorWidgetSetup(index, _rounding_widget(field))
             form.setReadOnly(index, True)  # Saving a form writes back what its widgets show.
         elif field.name == "message":
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("TextEdit", {"IsMultiline": True}))
@@ -79,7 +79,8 @@ def _users_columns(inherited: list[str]) -> list[str]:
     return [name for name in inherited[:end] if not re.fullmatch(r"(fid|glacier_id)(_\d+)?", name)]
 
 
-def _rounded(field: Field) -> QgsEditorWidgetSetup:
+def _rounding_widget(field: Field) -> QgsEditorWidgetSetup:
+    """The table's widget that shows a number rounded, and stores it whole."""
     decimals = field.digits or (0 if field.unit in _WHOLE_UNITS else 2)
     limits = {"Min": -1e15, "Max": 1e15, "AllowNull": True}
     return QgsEditorWidgetSetup("Range", {"Style": "SpinBox", "Precision": decimals, **limits})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,6 +10,7 @@ from qgis.core import Qgis
 from ...ela_plugin.hypsometry.budget import ErrorTerm, combined
 from ...ela_plugin.messages.errors import established
 from ...ela_plugin.messages.privacy import file_name, without_secrets
+from ...ela_plugin.messages.wording import rounded
 from ...ela_plugin.report.document import GlacierSection, Listing, Picture, Report, report_page
 from ..framework.answers import stated
 from ..framework.drafts import writing
@@ -39,7 +39,7 @@ class ReportBuilder:
         exhibits: Sequence[Picture | Listing],
     ) -> None:
         shown = [
-            (field.alias, _formatted(values.get(field.name), field)) for field in self._fields.values() if field.listed
+            (field.alias, _cell_text(values.get(field.name), field)) for field in self._fields.values() if field.listed
         ]
         known = [pair for pair in shown if pair[1]]
         self._sections.append(GlacierSection(name, status, messages, known, exhibits, stated(self._answers, values)))
@@ -94,7 +94,7 @@ class ReportBuilder:
 def listing(output: Output, names: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Listing:
     """Some fields of an output's rows, as a table for the report."""
     shown = [field for field in output.fields if field.name in names]
-    cells = [[_formatted(row.get(field.name), field) for field in shown] for row in rows]
+    cells = [[_cell_text(row.get(field.name), field) for field in shown] for row in rows]
     return Listing(output.label, [field.alias for field in shown], cells)
 
 
@@ -102,7 +102,7 @@ def interval_listing(output: Output, prefixes: Mapping[str, str], values: Mappin
     """A table of each field in ``prefixes``, beside the deviation and percentiles that go by its prefix."""
     cells = [
         [field.alias]
-        + [_formatted(values[name], field) for name in (field.name, f"{prefix}_sd", f"{prefix}_lo", f"{prefix}_hi")]
+        + [_cell_text(values[name], field) for name in (field.name, f"{prefix}_sd", f"{prefix}_lo", f"{prefix}_hi")]
         for field in output.fields
         if (prefix := prefixes.get(field.name))
     ]
@@ -120,7 +120,5 @@ def budget_listing(terms: Sequence[ErrorTerm]) -> Listing:
     return Listing("Error budget of the calibrated ELA", header, [*cells, ["All", f"{total:.0f}", "100%", ""]])
 
 
-def _formatted(value: Any, field: Field) -> str:
-    if value is None or field.kind is str:
-        return value or ""
-    return f"{value:.{field.digits}f}".replace("-", "−") if math.isfinite(value) else ""
+def _cell_text(value: Any, field: Field) -> str:
+    return (value or "") if field.kind is str else rounded(value, field.digits, unknown="")

@@ -91,11 +91,13 @@ class GroupSolver(Generic[Item]):
     def _attempt(self, solve: Solve[Item], item: Item, monitor: Monitor) -> Outcome:
         try:
             monitor.check()
-            return Outcome(monitor, self._exported(solve(item, monitor)))
+            return Outcome(monitor, self._in_output_crs(solve(item, monitor)))
         except Exception as error:
             return _failure(error, monitor)
 
-    def _exported(self, solution: Solution) -> Solution:
+    def _in_output_crs(self, solution: Solution) -> Solution:
+        """The solution with its shapes in the output's CRS, and only the layers that are wanted."""
+
         def export(geometry: BaseGeometry | None) -> BaseGeometry | None:
             if geometry is None or geometry.is_empty:
                 return None

@@ -64,19 +64,20 @@ def stated_scale(table: Table, column: int, values: Array, monitor: Monitor) -> 
     if (factor, offset) == (1, 0):
         return values
     monitor.note(f"{table.name}, {table.label(column)} was scaled as its header says: × {factor:g} + {offset:g}.")
-    codes = [*FILL_VALUES, *(parse_number(each, ".") or np.nan for each in _setting(table, "nodata"))]
+    codes = [*FILL_VALUES, *(parse_number(each, ".") or np.nan for each in _header_values(table, "nodata"))]
     return np.where(np.isin(values, codes), np.nan, values * factor + offset)
 
 
-def _setting(table: Table, names: str) -> list[str]:
+def _header_values(table: Table, names: str) -> list[str]:
+    """The values of the line "name = …" above the table, for any of ``names``."""
     matches = (re.fullmatch(rf"(?:{names})\s*=\s*(.+)", line) for line in table.preamble)
     return next((re.split(r"[\s,;]+", match[1]) for match in matches if match), [])
 
 
 def _listed(table: Table, names: str, column: int, default: float) -> float:
     """A column's number in the setting ``names`` of a SMET or NEAD header."""
-    entries = _setting(table, names)
-    if not entries or not _setting(table, "fields"):
+    entries = _header_values(table, names)
+    if not entries or not _header_values(table, "fields"):
         return default
     number = parse_number(entries[column], ".") if len(entries) == len(table.columns) else None
     if number is None:

@@ -54,7 +54,7 @@ def is_grid(path: str) -> bool:
 def grid_variables(path: str, monitor: Monitor) -> list[Variable]:
     """The variables of a NetCDF file, or of a zip of them. Their values are read later."""
     name = Path(path).name
-    with _reading(name):
+    with _naming_errors(name):
         with open(path, "rb") as file:
             if file.read(2) != b"PK":
                 return _Grid(name, path).variables()
@@ -91,7 +91,8 @@ def cell_elevation(variable: Variable, middle: Place, monitor: Monitor) -> float
 
 
 @contextmanager
-def _reading(name: str) -> Iterator[None]:
+def _naming_errors(name: str) -> Iterator[None]:
+    """Turns a reader's errors into an ``InputError`` that names the file."""
     try:
         yield
     except InputError:
@@ -139,13 +140,13 @@ class _Grid:
         return set(self._cells.dimensions) <= set(array.dimensions) and not is_axis
 
     def cell(self, place: Place) -> tuple[Cell, str]:
-        with _reading(self.name):
+        with _naming_errors(self.name):
             return self._cells.near(place)[0], self._cells.reach_warning(place)
 
     def _read(self, array: StoredArray, place: Place | None, _: Mapping[str, float], monitor: Monitor) -> Series:
         """The series of the cell at ``place``, or else of its nearest neighbour that has values."""
         remedy = "Give other weather"
-        with _reading(self.name):
+        with _naming_errors(self.name):
             clock = self._time_axis(array)
             for number, cell in enumerate(self._cells.near(place) if place else ()):
                 monitor.check()

@@ -41,15 +41,16 @@ def stored_arrays(path: str) -> list[StoredArray]:
             extra = list(filter(None, tags.get("NETCDF_DIM_EXTRA", "").strip("{}").split(",")))
             sizes = {each: int(tags[f"NETCDF_DIM_{each}_DEF"].strip("{").split(",")[0]) for each in extra}
             axes.update({each: (each,) for each in extra})
-            found[name] = _described(path, name, dataset, {**sizes, "y": dataset.height, "x": dataset.width})
+            found[name] = _stored_array(path, name, dataset, {**sizes, "y": dataset.height, "x": dataset.width})
     for dimension, candidates in axes.items():
         for name in set(candidates) - set(found):
             with suppress(OSError), _opened(path, name) as dataset:
-                found[name] = _described(path, name, dataset, {dimension: dataset.width})
+                found[name] = _stored_array(path, name, dataset, {dimension: dataset.width})
     return list(found.values())
 
 
-def _described(path: str, name: str, dataset: Any, sizes: dict[str, int]) -> StoredArray:
+def _stored_array(path: str, name: str, dataset: Any, sizes: dict[str, int]) -> StoredArray:
+    """A variable's dimensions, attributes and packing, without its values."""
     read, packing = partial(_read, path, name, sizes), (dataset.scales[0], dataset.offsets[0])
     return StoredArray(name, tuple(sizes), tuple(sizes.values()), dataset.tags(1), read, packing)
 
