@@ -46,10 +46,7 @@ def icefield(
         return Layer(shapes, crs) if shapes else None
 
     def usable(shapes: Shapes, name: str) -> list[Shape]:
-        index = ShapeIndex(layer(shapes), monitor)
-        if index.faults:
-            monitor.warn(f"{len(index.faults)} {name} were ignored: {next(iter(index.faults.values()))}")
-        return list(index.shapes.values())
+        return list(ShapeIndex(layer(shapes), monitor, name).shapes.values())
 
     terrain, today = opened(dem, monitor), opened_thickness(thickness, monitor)
     inputs = FieldInputs(terrain, today, usable(trimlines, "trimline(s)"), usable(bare, "bare area(s)"), settings)

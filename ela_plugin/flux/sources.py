@@ -24,9 +24,7 @@ class LabelledShapes(Generic[Label]):
     """A layer with one label for each row. ``name`` is what messages call its features."""
 
     def __init__(self, layer: Layer, labels: Sequence[Label], name: str, monitor: Monitor = UNWATCHED) -> None:
-        self._index, self._labels = ShapeIndex(layer, monitor), labels
-        if self._index.faults:
-            monitor.warn(f"{len(self._index.faults)} of the {name} were ignored: {min(self._index.faults.values())}")
+        self._index, self._labels = ShapeIndex(layer, monitor, f"of the {name}"), labels
 
     def near(self, glacier: Glacier) -> list[tuple[Label, BaseGeometry]]:
         """Those that may touch the glacier, in its frame."""

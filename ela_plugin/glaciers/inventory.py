@@ -52,9 +52,12 @@ class Layer:
 
 
 class ShapeIndex:
-    """Finds a layer's shapes near a place, in any CRS and on both sides of the antimeridian."""
+    """Finds a layer's shapes near a place, in any CRS and on both sides of the antimeridian.
 
-    def __init__(self, layer: Layer | None, monitor: Monitor = UNWATCHED) -> None:
+    ``faults`` says by row why a shape is of no use. Given a ``name`` for the shapes, it warns that those are ignored.
+    """
+
+    def __init__(self, layer: Layer | None, monitor: Monitor = UNWATCHED, name: str = "") -> None:
         self.shapes: dict[int, Shape] = {}
         self.faults: dict[int, str] = {}
         spheres = []
@@ -67,6 +70,8 @@ class ShapeIndex:
                 self.shapes[row] = Shape(geometry, layer.crs)
             except InputError as error:
                 self.faults[row] = str(error)
+        if name and self.faults:
+            monitor.warn(f"{len(self.faults)} {name} were ignored: {next(iter(self.faults.values()))}")
         self._rows = list(self.shapes)
         self._radii = np.array([radius for _, radius in spheres])
         self._tree = cKDTree([centre for centre, _ in spheres]) if spheres else None
@@ -120,7 +125,9 @@ def find_sites(
 
     ``dem`` tells a line's lower end, so that two lines which start on the same col stay apart.
     """
-    lines, ridges = ShapeIndex(centerlines, monitor), ShapeIndex(moraines, monitor)
+    lines = ShapeIndex(centerlines, monitor)
+    # Where the moraines are the sites, a faulty one is not ignored: it gets a failed row.
+    ridges = ShapeIndex(moraines, monitor, "moraine(s)" if outlines or centerlines else "")
     if outlines is not None:
         sites = _outline_sites(ShapeIndex(outlines, monitor), lines, monitor)
     elif centerlines is not None:
@@ -130,8 +137,6 @@ def find_sites(
         sites = [each for site in ridges.sites("moraines") for each in _site_per_moraine(site)]
     else:
         raise InputError("Give outlines, centerlines or a terminal moraine.")
-    if ridges.faults and (outlines or centerlines):
-        monitor.warn(f"{len(ridges.faults)} moraine(s) were ignored: {next(iter(ridges.faults.values()))}")
     return [_with_moraines(site, ridges, monitor) for site in sites] if ridges.shapes else sites
 
 

@@ -63,12 +63,9 @@ class ClueFinder:
         bare: Layer | None = None,
     ) -> None:
         self._outlines = ShapeIndex(Layer.of([site.outline for site in sites]), monitor)
-        self._trimlines = ShapeIndex(trimlines, monitor) if trimlines else None
-        self._bare = ShapeIndex(bare, monitor)
+        self._trimlines = ShapeIndex(trimlines, monitor, "trimline(s)") if trimlines else None
+        self._bare = ShapeIndex(bare, monitor, "polygon(s) of bare ground")
         self._stresses = {line.wkb: tau for line, tau in line_stresses}
-        for what, index in (("trimline(s)", self._trimlines), ("polygon(s) of bare ground", self._bare)):
-            if index and index.faults:
-                monitor.warn(f"{len(index.faults)} {what} were ignored: {next(iter(index.faults.values()))}")
 
     def of(self, site: Site, frame: LocalFrame, options: ProfileOptions) -> Clues:
         """The evidence near ``site``, in its ``frame``."""

@@ -179,3 +179,11 @@ def test_without_outlines_lines_that_meet_are_one_glacier():
         LineString([(1000, 900), (2000, 50)]), LineString([(0, 0), (4000, 0)]), LineString([(0, 3000), (4000, 3000)])
     )
     assert [(site.row, len(site.centerlines)) for site in find_sites(None, lines)] == [(1, 2), (2, 1)]
+
+
+def test_a_moraine_without_a_shape_is_ignored_beside_outlines_and_is_a_faulty_site_alone():
+    moraines, beside, alone = Layer([None], CRS), Monitor(), Monitor()
+    find_sites(Layer([placed(NEEDED)], CRS), moraines=moraines, monitor=beside)
+    (site,) = find_sites(moraines=moraines, monitor=alone)
+    assert beside.warnings == [f"1 moraine(s) were ignored: {site.fault}"]
+    assert alone.warnings == []
