@@ -70,8 +70,10 @@ def as_reconstruction(
     top, weight = outlet.body.top, settings.profile.weight
     by_line = (flowing_profiles(line, top(*line.xy.T), lambda _: ice.thickness_sd, weight) for line in lines)
     cases = [list(case) for case in zip(*by_line)]
-    stresses = Stresses([each.stress for each in cases[LIKELIEST]], [ice.softness_from] * len(lines))
-    points = MultiPoint(ice.trimlines[:2].T.tolist()).intersection(outline.buffer(settings.profile.trimline_reach, 2))
+    stresses = Stresses([each.stress for each in cases[LIKELIEST]], [ice.evidence.source] * len(lines))
+    points = MultiPoint(ice.evidence.points[:2].T.tolist()).intersection(
+        outline.buffer(settings.profile.trimline_reach, 2)
+    )
     evidence = trimline_evidence([] if points.is_empty else [points], lines, ice.bed)
     setting = GlacierSetting(lines, evidence, Bounds(flowlines.network, ice.bed, outline), outline, outlet.body.bed)
     return OutletReconstruction(

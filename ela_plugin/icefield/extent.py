@@ -35,9 +35,7 @@ def thick_ice(trials: Sequence[TrialGlacier], finds_outlets: bool = True) -> tup
     ground, covered = valley.ground, np.array([each.footprint.cells for each in trials])
     shares = [np.nan_to_num(first.sheet.bed.with_values(_feeding(each)).sample(*ground.centres())) for each in trials]
     owner = np.where(covered.any(axis=0), np.where(covered, shares, -1).argmax(axis=0), -1)
-    leasts = np.array(
-        [least_thickness(each.sheet.depth[each.own], each.options, each.reach.softness) for each in trials]
-    )
+    leasts = np.array([least_thickness(each.sheet.depth[each.own], each.options, each.softness) for each in trials])
     least = smoothed(fill_nearest(np.where(owner >= 0, leasts[owner], np.nan)), 3)
     excess = first.sheet.depth_on(ground) - valley.exposure * least
     inside = first.sheet.bed.lies_in(first.sheet.ice.mesh.inside, *ground.centres())

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from shapely.geometry import MultiLineString
 from shapely.geometry.base import BaseGeometry
 
@@ -53,7 +52,7 @@ def icefield_pictures(title: str, icefield: Icefield, names: Mapping[Outlet, str
     view = Grid.covering(ice.bed.bounds, cell_for(ice.bed.bounds, _MAP_CELLS))
     bed, is_ice = ice.bed.sample(*view.centres()), view.coverage(ice.outline) > 0.5
     surface = view.with_values(np.where(is_ice, np.fmax(ice.surface.sample(*view.centres()), bed), bed))
-    levels = MaxNLocator(22, steps=[1, 2, 5, 10]).tick_values(*np.nanpercentile(surface.values[is_ice], [0, 100]))
+    step = icefield.contour_interval
     west, south, east, north = ice.outline.bounds
     tall = float(np.clip((north - south) / (east - west), 0.3, 1.1))
     named = sorted(outlets, key=lambda each: -each[1].summary.area_km2)[:_MOST_NAMES]
@@ -62,7 +61,7 @@ def icefield_pictures(title: str, icefield: Icefield, names: Mapping[Outlet, str
         axes = figure.subplots()
         base_map(axes, surface, ice.outline.bounds, f"{literal(title)}: surface and outlets")
         _fill(axes, view, np.where(is_ice, 0.3, np.nan), cmap="Blues", vmin=0, vmax=1, alpha=0.45)
-        _draw_contours(axes, view, np.where(is_ice, surface.values, np.nan), levels, BLUE, 0.4)
+        _draw_contours(axes, view, np.where(is_ice, surface.values, np.nan), step, BLUE, 0.4)
         _draw_flow(axes, surface, is_ice)
         _draw_outlets(axes, ice, [each for _, each in outlets], moraines)
         for name, outlet in named:
@@ -87,7 +86,7 @@ def icefield_pictures(title: str, icefield: Icefield, names: Mapping[Outlet, str
     return [
         picture(
             draw_surface,
-            f"{title}: the ice surface on a hillshade, with contours every {levels[1] - levels[0]:g} m. Arrows point "
+            f"{title}: the ice surface on a hillshade, with contours every {step:g} m. Arrows point "
             "down the surface, as the ice flowed. Each outlet's equilibrium line is the contour of its calibrated ELA.",
             8.6 * tall + 1.2,
         ),
@@ -105,12 +104,11 @@ def _fill(axes: Axes, view: Grid, values: Array, **style: Any) -> ScalarMappable
     return axes.imshow(values, extent=(west, east, south, north), interpolation="none", **style)
 
 
-def _draw_contours(axes: Axes, view: Grid, z: Array, levels: Array, colour: str, width: float) -> None:
-    levels = levels[(levels > np.nanmin(z)) & (levels < np.nanmax(z))]
+def _draw_contours(axes: Axes, view: Grid, z: Array, step: float, colour: str, width: float) -> None:
+    levels = step * np.arange(np.nanmin(z) // step + 1, np.nanmax(z) / step)
     if len(levels) > 1:
         lines = axes.contour(*view.centres(), z, levels, colors=colour, linewidths=width, linestyles="solid")
-        every = 4 * (levels[1] - levels[0])
-        axes.clabel(lines, [each for each in lines.levels if each % every == 0], fontsize=6, fmt="%g")
+        axes.clabel(lines, [each for each in lines.levels if each % (4 * step) == 0], fontsize=6, fmt="%g")
 
 
 def _draw_flow(axes: Axes, surface: Grid, is_ice: Mask) -> None:
@@ -140,8 +138,8 @@ def _draw_outlets(axes: Axes, ice: FieldIce, outlets: Sequence[OutletIce], morai
     ):
         if any(each.length for each in shapes):
             draw_shape(axes, _lines(shapes), colour, width, label=label)
-    if ice.trimlines.size:
-        axes.plot(*ice.trimlines[:2], ".", color=ORANGE, ms=3, label="Trimline")
+    if ice.evidence.points.size:
+        axes.plot(*ice.evidence.points[:2], ".", color=ORANGE, ms=3, label="Trimline")
 
 
 def _lines(shapes: Iterable[BaseGeometry]) -> BaseGeometry:

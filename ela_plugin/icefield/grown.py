@@ -35,7 +35,7 @@ from .members import Member, bare_ground, frame_around
 from .open_ground import OpenGround, open_ground
 from .outlet import Catchment, Limit
 from .result import Icefield, Outlet
-from .trimlines import SoftnessEvidence, height_above, trimline_points
+from .trimlines import SoftnessEvidence, trimline_points
 
 #: An outlet's ELA may lie below or above that of its glacier alone by these shares of its height above the toe.
 _MOST_LOWER, _MOST_HIGHER = 0.6, 1.0
@@ -188,30 +188,15 @@ def _measure_outlets(
     whole, ground = extent.whole, extent.whole.ground
     pieces = basins_of(extent.labels, ground, whole.outline, shared)
     bed = read_bed(inputs.dem, inputs.thickness, frame, whole.outline, sheet.bed.cell, shared, is_mapped=False)
-    misfits = height_above(points, sheet, bed)
     deviation = flow_stress_sd(settings.spread)
     evidence = SoftnessEvidence(points, bed, inputs.tau, inputs.weight, settings.spread.evidence_sd)
     evidence.check(sheet, fitted.softness, shared)
     if evidence.source == "trimlines":
-        deviation = narrowed_stress_sd(
-            deviation, misfits, typical_thickness(whole.thickness) / 2, settings.spread.evidence_sd
-        )
+        leverage = typical_thickness(whole.thickness) / 2
+        deviation = narrowed_stress_sd(deviation, evidence.misfits(sheet), leverage, evidence.evidence_sd)
     ela = sheet.bed.with_values(fill_nearest(sheet.ice.mesh.spread(fitted.ground.ela_weights @ fitted.elas, np.nan)))
     surface, no_rise = tapered_surface(sheet, ground, whole.excess), sheet.bed.with_values(np.zeros(sheet.bed.shape))
-    ice = FieldIce(
-        frame,
-        whole.outline,
-        bed,
-        sheet,
-        surface,
-        ela,
-        fitted.softness,
-        evidence.source,
-        deviation,
-        no_rise,
-        points,
-        misfits,
-    )
+    ice = FieldIce(frame, whole.outline, bed, sheet, surface, ela, fitted.softness, evidence, deviation, no_rise)
     if len(members) > 1:
         shared.note(f"It was grown as one icefield with the ice of {len(members) - 1} other moraine(s).")
     basins: list[tuple[Outlet, Catchment]] = []

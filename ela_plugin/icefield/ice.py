@@ -22,6 +22,7 @@ from ..iceflow.footprint import Sheet
 from ..iceflow.options import GrowthOptions
 from ..reconstruction.options import SpreadOptions
 from .options import IcefieldOptions
+from .trimlines import SoftnessEvidence
 
 
 @dataclass(frozen=True)
@@ -66,14 +67,15 @@ class FieldIce:
     #: The ELA (m) of level ground that the flow was solved under.
     ela: Grid
     softness: float
-    #: What set the softness, as the field ``tau_from`` names it.
-    softness_from: str
+    evidence: SoftnessEvidence
     #: The error of the thickness (1 sd): of its logarithm, and as the rise (m) of the surface.
     thickness_sd: float
     rise: Grid
-    #: ``[x, y, z]`` of the trimlines' points, and how far (m) the ice stands above each.
-    trimlines: Array
-    misfits: Array
+
+    @cached_property
+    def misfits(self) -> Array:
+        """How far (m) the ice stands above each point of the trimlines."""
+        return self.evidence.misfits(self.sheet)
 
     @cached_property
     def margin(self) -> BaseGeometry:

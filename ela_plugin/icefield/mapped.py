@@ -55,7 +55,7 @@ def icefield_in_outlines(
                 _parts_outside(joined(outlines), beside, frame, unused),
                 len(sites) == 1 and inputs.finds_outlets,
             )
-            icefield = _filled(basins, others, frame, replace(inputs, finds_outlets=own), shared, cells)
+            icefield = _icefield_filling(basins, others, frame, replace(inputs, finds_outlets=own), shared, cells)
             return replace(icefield, outlets=[*icefield.outlets, *unused, *failed])
     return Icefield([*failed, *beside])
 
@@ -82,7 +82,7 @@ def _parts_outside(
     return kept
 
 
-def _filled(
+def _icefield_filling(
     mapped: Sequence[tuple[Outlet, Catchment]],
     grown: Sequence[tuple[Outlet, Catchment]],
     frame: LocalFrame,

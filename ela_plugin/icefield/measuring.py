@@ -64,5 +64,5 @@ def _misfits_by_basin(ice: FieldIce, basins: Sequence[Catchment]) -> list[Array]
     grid = ice.sheet.bed
     places = [grid.centres()[:, grid.coverage(basin.outline) >= 0.5] for basin in basins]
     owners = np.repeat(np.arange(len(basins)), [each.shape[1] for each in places])
-    owner = owners[cKDTree(np.hstack(places).T).query(ice.trimlines[:2].T)[1]]
+    owner = owners[cKDTree(np.hstack(places).T).query(ice.evidence.points[:2].T)[1]]
     return [ice.misfits[owner == number] for number in range(len(basins))]

@@ -83,7 +83,7 @@ class OutletIce:
         return {
             **body_fields(self.calibrated, self.surface, self.summary, self.elas, self.intervals, self.misfits),
             "length_m": self.length,
-            "tau_from": self.field.softness_from,
+            "tau_from": self.field.evidence.source,
             "ela_flow": self.ela_flow,
             "softness": self.field.softness,
             "extent": self.basin.limit.value,
@@ -121,7 +121,7 @@ def measure_outlet(
         )
     summary, curve = body.summary(mean_stress(sheet, cells, inputs.weight)), body.hypsometry
     elas, rise = curve.elas(settings.ratios), np.nan_to_num(ice.rise.sample(*bed.centres()))
-    cases = [_raised(body, rise, case) for case in CASES]
+    cases = [_thicker_hypsometry(body, rise, case) for case in CASES]
     by_method = ela_intervals(cases, settings.ratios, settings.spread)
     shifted, divide_sd = (0.0, 0.0) if basin.is_given else _divide_errors(body, ice.margin)
     unresolved = ErrorTerm("Modelled surface", math.hypot(_SURFACE_SD, _CELL_SD * sheet.bed.cell))
@@ -132,7 +132,7 @@ def measure_outlet(
         "vol": log_normal(summary.volume_km3, math.hypot(shifted, basin.volume_sd or ice.thickness_sd)),
         "tau": log_normal(summary.tau_kpa, ice.thickness_sd),
     }
-    softness = ErrorTerm("Softness of the ice", by_method["ama"].sd, shared=ice.softness_from != "trimlines")
+    softness = ErrorTerm("Softness of the ice", by_method["ama"].sd, shared=ice.evidence.source != "trimlines")
     # A grown outlet's own terms hold its softness already.
     surface = body.ice_surface(ICE_FLOW, others if basin.terms else (softness, *others))
     calibrated = calibrated_ela(curve, settings.calibration, monitor, terms=surface.terms)
@@ -147,7 +147,7 @@ def _cropped(bed: Grid, outline: BaseGeometry) -> Grid:
     return grid.with_values(bed.sample(*grid.centres()))
 
 
-def _raised(body: Body, rise: Array, deviations: float) -> Hypsometry:
+def _thicker_hypsometry(body: Body, rise: Array, deviations: float) -> Hypsometry:
     """The hypsometry if the ice were so many ``deviations`` thicker."""
     if not deviations:
         return body.hypsometry

@@ -15,7 +15,7 @@ from ..iceflow.softness import narrowed_stress_sd
 from ..messages.monitor import Monitor
 from ..reconstruction.spread import flow_stress_sd
 from .ice import FieldIce, FieldInputs
-from .trimlines import SoftnessEvidence, height_above, trimline_points
+from .trimlines import SoftnessEvidence, trimline_points
 
 #: In an outline, this share of the usual deviation of the stress is enough to cover the real glaciers.
 _LEFT_IN_AN_OUTLINE = 0.35
@@ -45,25 +45,9 @@ def ice_in_outline(
     if not sheet.ice.converged:
         monitor.warn(f"The ice flow did not converge. Try another {settings.icefield.called('cell_size')}.")
     evidence.check(sheet, ice.softness, monitor)
-    misfits, deviation = (
-        height_above(points, sheet, bed),
-        flow_stress_sd(settings.spread, inputs.tau, _LEFT_IN_AN_OUTLINE),
-    )
+    misfits, deviation = evidence.misfits(sheet), flow_stress_sd(settings.spread, inputs.tau, _LEFT_IN_AN_OUTLINE)
     if evidence.source == "trimlines":
-        leverage = float(np.mean(height_above(points, stiffer, bed) - misfits)) / _NUDGE
+        leverage = float(np.mean(evidence.misfits(stiffer) - misfits)) / _NUDGE
         deviation = narrowed_stress_sd(deviation, misfits, leverage, settings.spread.evidence_sd)
     rise = sheet.bed.with_values((stiffer.level - sheet.level).clip(0) * deviation / _NUDGE)
-    return FieldIce(
-        frame,
-        outline,
-        bed,
-        sheet,
-        sheet.surface,
-        ice.ela,
-        ice.softness,
-        evidence.source,
-        deviation,
-        rise,
-        points,
-        misfits,
-    )
+    return FieldIce(frame, outline, bed, sheet, sheet.surface, ice.ela, ice.softness, evidence, deviation, rise)

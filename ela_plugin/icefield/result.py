@@ -9,6 +9,7 @@ from typing import Any
 from ..geo.grid import Grid
 from ..glaciers.glacier import Site
 from ..messages.monitor import Monitor
+from ..reconstruction.body import round_interval
 from .ice import FieldIce
 from .outlet import OutletIce
 
@@ -52,8 +53,8 @@ class Icefield:
     @property
     def contour_interval(self) -> float:
         """One round interval (m) for all outlets, so that their contours join."""
-        relief = max(each.summary.z_max for each in self.solved) - min(each.summary.z_min for each in self.solved)
-        return min((10.0, 20.0, 50.0, 100.0, 200.0), key=lambda step: abs(relief / step - 20))
+        summaries = [each.summary for each in self.solved]
+        return round_interval(max(each.z_max for each in summaries) - min(each.z_min for each in summaries))
 
     @property
     def solved(self) -> list[OutletIce]:

@@ -76,7 +76,7 @@ def grown_icefields(
     solved: dict[tuple[Member, ...], Icefield] = {}
     while True:
         new = [tuple(group) for group in groups if tuple(group) not in solved]
-        solved.update(zip(new, solve_each(partial(_grown, inputs), new, _lost_moraines, workers, monitor)))
+        solved.update(zip(new, solve_each(partial(_grow_icefield, inputs), new, _lost_moraines, workers, monitor)))
         icefields = [solved[tuple(group)] for group in groups]
         touching_groups = touching([_lonlat(each) for each in icefields], monitor)
         if len(touching_groups) == len(groups):
@@ -97,15 +97,17 @@ def with_outlines(
         for body in touching([*shapes, *map(_lonlat, grown)], monitor)
     ]
     outlined = [(sites, beside) for sites, beside in bodies if sites]
-    filled = iter(solve_each(partial(_filled, inputs), outlined, _lost_outlines, workers, monitor))
+    filled = iter(solve_each(partial(_fill_outlines, inputs), outlined, _lost_outlines, workers, monitor))
     return [icefield for sites, beside in bodies for icefield in ([next(filled)] if sites else beside)]
 
 
-def _grown(inputs: FieldInputs, members: Sequence[Member], monitor: Monitor) -> Icefield:
+def _grow_icefield(inputs: FieldInputs, members: Sequence[Member], monitor: Monitor) -> Icefield:
+    """A worker's task: the icefield of one group of moraines."""
     return icefield_from_moraines(members, inputs, monitor)
 
 
-def _filled(inputs: FieldInputs, body: tuple[Sequence[Site], Sequence[Icefield]], monitor: Monitor) -> Icefield:
+def _fill_outlines(inputs: FieldInputs, body: tuple[Sequence[Site], Sequence[Icefield]], monitor: Monitor) -> Icefield:
+    """A worker's task: the icefield in one group of outlines, with the grown ones that meet it."""
     return icefield_in_outlines(body[0], inputs, monitor, grown=body[1])
 
 

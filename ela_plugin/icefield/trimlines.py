@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
 
 import numpy as np
 from scipy import ndimage
@@ -21,31 +20,19 @@ from ..geo.grid import Grid
 from ..glaciers.glacier import Shape
 from ..iceflow.doubts import check_stress_met
 from ..iceflow.footprint import Sheet, mean_stress, typical_thickness
-from ..iceflow.physics import THINNING
+from ..iceflow.softness import Solved, fit_softness
 from ..messages.errors import InputError
 from ..messages.monitor import Monitor
 
-
-class _HasSoftness(Protocol):
-    @property
-    def sheet(self) -> Sheet: ...
-
-    @property
-    def softness(self) -> float: ...
-
-
-Solved = TypeVar("Solved", bound=_HasSoftness)
-
 _MOST_POINTS = 2000
-#: The softness is fitted between its inverse and this.
-_SOFTEST = 1000.0
+#: Trimlines that ask for ice this many times softer or stiffer than usual earn a warning.
+_IMPLAUSIBLE = 700.0
 #: The deviation of log thickness that the fit starts from. It only keeps evidence with no leverage from running away.
 _LOOSE_PRIOR = 1.0
 #: As shares of the thickness of the ice beside a point: thick ice at the point, and a point clear of the ground.
 _THICK, _CLEAR = 0.5, 0.1
-_MOST_STEPS = 8
-#: The fit ends at a step in log thickness under this. One under this shows the solver's tolerance, not the leverage.
-_PRECISION, _LEAST_MEASURABLE = 0.01, 0.05
+#: The fit ends at a step in log thickness under this.
+_PRECISION = 0.01
 #: Trimlines that the ice misses by this share of its thickness (RMS) earn a warning.
 _POOR_FIT = 0.5
 
@@ -81,31 +68,6 @@ def _spaced(xyz: Array, step: float) -> Array:
     return np.column_stack([np.interp(places, along, column) for column in xyz.T])
 
 
-def height_above(points: Array, sheet: Sheet, bed: Grid) -> Array:
-    """How far (m) the ice stands above each point.
-
-    Thin ice clothes every slope, and could never lie below a point on one. There, the level of the thick ice beside
-    it counts.
-    """
-    grid = sheet.bed
-    depth: Array = sheet.depth.clip(0)
-    radius = max(1.0, typical_thickness(sheet.ice.thickness) / grid.cell)
-
-    def around(values: Array) -> Array:
-        return grid.with_values(ndimage.gaussian_filter(values, radius)).sample(*points[:2])
-
-    own = sheet.surface.sample(*points[:2])
-    weight = around(depth * depth)
-    beside = np.where(weight > 1e-6, around(depth**2 * sheet.level) / np.maximum(weight, 1e-6), own)
-    thick = around(depth * depth * depth) / np.maximum(weight, 1e-6)
-    # The ice's own surface holds where it is thick, and at a point that stands well clear of the ground.
-    clear = np.fmax(
-        grid.with_values(depth).sample(*points[:2]) / _THICK, (points[2] - bed.sample(*points[:2])) / _CLEAR
-    )
-    trust = np.clip(clear / np.maximum(thick, 1e-6), 0, 1)
-    return np.minimum(own, beside) * (1 - trust) + own * trust - points[2]
-
-
 @dataclass(frozen=True, eq=False)
 class SoftnessEvidence:
     """What sets the softness: a mean driving stress ``tau`` (kPa) if one is given, or else the trimlines' ``points``.
@@ -124,37 +86,48 @@ class SoftnessEvidence:
         """What set the softness, as the field ``tau_from`` names it."""
         return "given" if self.tau else "trimlines" if self.points.size else "default"
 
-    def _too_thick(self, sheet: Sheet, depth: float) -> float:
-        """How far (m) the ice stands above the evidence. Of trimlines it is the median."""
-        if self.tau:
-            return depth * math.log(self._stress(sheet) / self.tau)
-        return float(np.median(height_above(self.points, sheet, self.bed)))
+    def misfits(self, sheet: Sheet) -> Array:
+        """How far (m) the ice stands above each point.
+
+        Thin ice clothes every slope, and could never lie below a point on one. There, the level of the thicker ice
+        around it counts. One glacier's rule, ``iceflow.margins.heights_above``, would not do: an icefield's steep
+        outlets are thin throughout, and its nearest thick ice may lie far upstream.
+        """
+        grid, points, bed = sheet.bed, self.points, self.bed
+        depth: Array = sheet.depth.clip(0)
+        radius = max(1.0, typical_thickness(sheet.ice.thickness) / grid.cell)
+
+        def around(values: Array) -> Array:
+            return grid.with_values(ndimage.gaussian_filter(values, radius)).sample(*points[:2])
+
+        own = sheet.surface.sample(*points[:2])
+        weight = around(depth * depth)
+        beside = np.where(weight > 1e-6, around(depth**2 * sheet.level) / np.maximum(weight, 1e-6), own)
+        thick = around(depth * depth * depth) / np.maximum(weight, 1e-6)
+        # The ice's own surface holds where it is thick, and at a point that stands well clear of the ground.
+        clear = np.fmax(
+            grid.with_values(depth).sample(*points[:2]) / _THICK, (points[2] - bed.sample(*points[:2])) / _CLEAR
+        )
+        trust = np.clip(clear / np.maximum(thick, 1e-6), 0, 1)
+        return np.minimum(own, beside) * (1 - trust) + own * trust - points[2]
 
     def _stress(self, sheet: Sheet) -> float:
         """The mean driving stress (kPa) of all the ice."""
         return mean_stress(sheet, sheet.ice.mesh.inside & ~sheet.ice.mesh.drains, self.weight)
 
     def fit(self, ice: Solved, softened: Callable[[Solved, float], Solved]) -> Solved:
-        """The ice whose softness meets the evidence.
-
-        By Gauss-Newton steps on the logarithm of the thickness, whose leverage is learnt on the way.
-        """
-        if self.source == "default":
+        """The ice that has the given stress, or else stands above as many of the points as below."""
+        if tau := self.tau:
+            return fit_softness(ice, lambda each: math.log(self._stress(each.sheet) / tau), softened, _PRECISION)
+        if not self.points.size:
             return ice
-        depth, limit = typical_thickness(ice.sheet.ice.thickness), THINNING * math.log(_SOFTEST)
-        misfit, leverage = self._too_thick(ice.sheet, depth), depth if self.tau else depth / 2
-        pull = 0.0 if self.tau else (max(self.evidence_sd, 1.0) / _LOOSE_PRIOR) ** 2
-        for _ in range(_MOST_STEPS):
-            thicker = -THINNING * math.log(ice.softness)
-            step = np.clip(-(leverage * misfit + pull * thicker) / (leverage**2 + pull), -0.5, 0.5)
-            step = float(np.clip(thicker + step, -limit, limit)) - thicker
-            before, ice = ice, softened(ice, math.exp(-(thicker + step) / THINNING)) if abs(step) > _PRECISION else ice
-            if ice is before:
-                break
-            old, misfit = misfit, self._too_thick(ice.sheet, depth)
-            if abs(step) > _LEAST_MEASURABLE:
-                leverage = float(np.clip((misfit - old) / step, depth / 10, 2 * depth))
-        return ice
+        depth = typical_thickness(ice.sheet.ice.thickness) / 2
+
+        def too_thick(trial: Solved) -> float:
+            return float(np.median(self.misfits(trial.sheet))) / depth
+
+        pull = (max(self.evidence_sd, 1.0) / depth / _LOOSE_PRIOR) ** 2
+        return fit_softness(ice, too_thick, softened, _PRECISION, pull)
 
     def check(self, sheet: Sheet, softness: float, monitor: Monitor) -> None:
         """Warn or note how well the ice meets the evidence."""
@@ -162,9 +135,9 @@ class SoftnessEvidence:
             check_stress_met(self._stress(sheet), self.tau, monitor)
         if self.source != "trimlines":
             return
-        scatter = float(np.sqrt(np.mean(height_above(self.points, sheet, self.bed) ** 2)))
+        scatter = float(np.sqrt(np.mean(self.misfits(sheet) ** 2)))
         finding = f"The ice misses {self.points.shape[1]:,} point(s) of the trimlines by {scatter:,.0f} m (RMS)"
-        if abs(math.log(softness)) > 0.95 * math.log(_SOFTEST):
+        if abs(math.log(softness)) > math.log(_IMPLAUSIBLE):
             wanted = "thinner" if softness > 1 else "thicker"
             monitor.warn(f"{finding}. They ask for {wanted} ice than could have been. Check their elevations and age.")
         elif scatter > _POOR_FIT * typical_thickness(sheet.ice.thickness):

@@ -28,8 +28,8 @@ from .terminus import NO_VALLEY, Terminus, crest_of, find_terminus, lies_on_a_hi
 _FIRST_REACH = 3000.0
 #: The longest side (m) of the window that is searched for a catchment.
 MAX_VALLEY_SPAN = 600_000.0
-#: Water is routed on coarser cells where the window has more.
-_ROUTING_CELLS = 60_000
+#: Water is routed on coarser cells where the window has more. It is read again if cells this share as wide will do.
+_ROUTING_CELLS, _WORTH_READING = 60_000, 0.8
 #: A catchment of fewer cells is no valley.
 _FEWEST_CELLS = 30
 #: A window that cuts the catchment grows on that side by this share of its size; one that only nears it, to this
@@ -188,7 +188,7 @@ def _routing_bed(reader: BedReader, bounds: Bounds, monitor: Monitor) -> Grid:
     xy = bed.centres()[:, known]
     held = padded((*xy.min(axis=1), *xy.max(axis=1)), 3 * bed.cell)
     cell = cell_for(held, _ROUTING_CELLS)
-    is_coarse = max(cell, reader.dem.whole(reader.frame).cell) < 0.8 * bed.cell
+    is_coarse = max(cell, reader.dem.whole(reader.frame).cell) < _WORTH_READING * bed.cell
     return reader.read(held, cell, monitor) if is_coarse else bed
 
 

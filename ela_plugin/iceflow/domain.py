@@ -82,6 +82,11 @@ class Domain:
         return self.grid.centres()[:, self.mesh.inside]
 
     @cached_property
+    def from_toe(self) -> Array:
+        """The distance (m) of the mesh's cells from the toe."""
+        return np.hypot(*(self.centres.T - self.terminus.toe).T)
+
+    @cached_property
     def front(self) -> Mask:
         """The mesh's cells that the ice must reach."""
         return self.limit.front[self.mesh.inside]

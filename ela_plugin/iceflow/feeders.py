@@ -35,7 +35,7 @@ def down_the_trunk(first: TrialGlacier, basin: Basin, monitor: Monitor) -> Trial
     route = stream[(along > 2 * grid.cell) & (along < _LOWER_TRUNK * along[-1])]
     valley, trunk = replace(first.valley, route=route), f"{bearing(*stream[-1] - stream[0])} of the toe"
     if covers(first.reach, route):
-        return first.with_margin(valley=valley)
+        return replace(first, valley=valley)
     fall = (_FOR_A_CENTERLINE if basin.lines else FOR_THE_MAIN_VALLEY) * first.ablation_height
     second = valley.grow(first.options, near=first, lowest=first.reach.ela - fall, rise=-fall / 4)
     side = place_of(first.own, grid, basin)
@@ -63,14 +63,7 @@ def name_rival(trial: TrialGlacier, final: TrialGlacier, basin: Basin, monitor: 
     ``trial`` is the coarse solution, which sees more of the ground.
     """
     grid = trial.sheet.bed
-    in_valley = basin.inside_on(grid)
-    apart = (
-        in_valley
-        & ~trial.own
-        & ~final.feeding(grid)
-        & (trial.sheet.depth > trial.options.least_thickness)
-        & trial.reach.ice.mesh.inside
-    )
+    apart = basin.inside_on(grid) & trial.thick & ~trial.own & ~final.feeding(grid)
     sizes = np.bincount(ndimage.label(apart)[0][apart], minlength=1)
     if sizes.max() > _RIVAL * trial.own.sum():
         monitor.note(

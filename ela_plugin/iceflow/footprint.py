@@ -31,6 +31,9 @@ _FLOOR = 5.0
 #: The margin's drop fades to 1/e where the ice exceeds the least thickness by this many times that. It was fitted
 #: to the 66 glaciers of docs/validation/moraines.md, so that a grown outline gives its own ELA back.
 _TAPER = 1.15
+#: The margin is smoothed over this many cells, after the excess is cut off at this much (m), or thick ice would push
+#: it outwards. The glacier's own cells keep this much (m), so that no neck is cut.
+_ROUNDING, _MOST_EXCESS, _NECK = 0.6, 5.0, 0.3
 #: A piece with less than this share of a glacier's thick ice counts only where it touches the rest.
 LARGE_PIECE = 0.02
 
@@ -153,11 +156,9 @@ class Footprint:
 
 def _outline_around(cells: Mask, excess: Grid) -> BaseGeometry:
     """The margin of ``cells``, where ``excess`` passes through zero."""
-    # The excess is cut off at a few metres, or thick ice would push the smoothed margin outwards.
-    (rows, columns), limit = ndimage.find_objects(ndimage.maximum_filter(cells, 5).astype(int))[0], 5.0
-    values = np.where(cells, excess.values.clip(0.01, limit), np.where(excess.values > 0, -limit, excess.values))
+    rows, columns = ndimage.find_objects(ndimage.maximum_filter(cells, 5).astype(int))[0]
+    values = np.where(cells, excess.values.clip(0.01), np.where(excess.values > 0, -np.inf, excess.values))
     corner = excess.west + columns.start * excess.cell, excess.north - rows.start * excess.cell
-    rounded = ndimage.gaussian_filter(values.clip(-limit)[rows, columns], 0.6)
-    # Rounding the corners must not cut a neck.
-    rounded = np.where(cells[rows, columns], np.maximum(rounded, 0.3), rounded)
+    rounded = ndimage.gaussian_filter(values.clip(-_MOST_EXCESS, _MOST_EXCESS)[rows, columns], _ROUNDING)
+    rounded = np.where(cells[rows, columns], np.maximum(rounded, _NECK), rounded)
     return without_small_nunataks(parts(above_zero(Grid(rounded, *corner, excess.cell)), "Polygon"), excess.cell)

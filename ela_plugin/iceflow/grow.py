@@ -245,7 +245,7 @@ def ensemble_of(likeliest: TrialGlacier, options: GrowthOptions, log_tau_sd: flo
 
     The balance gradient is not among them, since it acts just as the softness does.
     """
-    softness = likeliest.reach.softness
+    softness = likeliest.softness
     thinner, thicker = (likeliest.regrown(softness * np.exp(way * log_tau_sd / THINNING)) for way in (1, -1))
     others = (
         likeliest.regrown(softness, replace(options, sun_effect=options.sun_effect / _SUN_FACTOR)),

@@ -26,6 +26,8 @@ _MOST_ROUNDS = 6
 #: The ground is laid out anew if this share of what feeds the glacier lies outside it, or if the glacier is so much
 #: smaller than expected that its cells should be this much smaller.
 _LEFT_OUT, _TOO_COARSE = 0.02, 0.6
+#: Between cells, a point counts as in the open ground from this share of those around it, and as thick ice from this.
+_PARTLY, _WHOLLY = 0.3, 0.9
 #: From one round to the next, the expected area shrinks to no less than this share.
 _MOST_SHRINKING = 0.05
 #: The last cells are at least this share as wide as the first.
@@ -62,7 +64,7 @@ def first_glacier(
             domain.mesh.inside | np.isnan(domain.grid.values) | domain.walls, iterations=max(int(rim / cell / 2), 2)
         )
         x, y = basin.bed.centres()
-        outside = feeding & ~domain.grid.lies_in(roomy, x, y, 0.3)
+        outside = feeding & ~domain.grid.lies_in(roomy, x, y, _PARTLY)
         if outside.sum() * basin.bed.cell**2 < _LEFT_OUT * area and coarse_cell(area) > _TOO_COARSE * cell:
             break
     monitor.adopt(remarks)
@@ -86,23 +88,19 @@ def refined(basin: Basin, coarse: TrialGlacier, monitor: Monitor) -> TrialGlacie
     domain = open_domain(*place, rough.known_bare, coarse.sheet)
     valley = OpenValley.on(domain, bed, basin.lines, rough.known_bare, rough.weight, monitor)
     lowest = coarse.reach.ela - FOR_THE_MAIN_VALLEY * coarse.ablation_height
-    for route in (rough.route, None):
-        trial = replace(valley, route=route).grow(coarse.options, coarse.reach.softness, coarse, lowest)
-        if trial.reach.arrived:
-            return trial
-    return coarse
+    trial = replace(valley, route=rough.route).grow(coarse.options, coarse.softness, coarse, lowest)
+    return trial if trial.reach.arrived else coarse
 
 
 def _ground_feeding(trial: TrialGlacier, basin: Basin, monitor: Monitor) -> tuple[Basin, Mask]:
     """The basin in a window with room for the glacier and all the ground that drains to it, and those cells."""
     grid, ice = trial.sheet.bed, trial.reach.ice
-    thick = (trial.sheet.depth > trial.options.least_thickness) & ice.mesh.inside
     # A neighbour whose tongue touches the glacier's may be a part of it, and must be seen whole.
-    tongues = ndimage.label(thick & (ice.mesh.spread(ice.balance) < 0))[0]
-    thick &= trial.own | np.isin(tongues, tongues[trial.own & (tongues > 0)])
+    tongues = ndimage.label(trial.thick & (ice.mesh.spread(ice.balance) < 0))[0]
+    thick = trial.thick & (trial.own | np.isin(tongues, tongues[trial.own & (tongues > 0)]))
     while True:
         x, y = basin.bed.centres()
-        feeding = basin.draining_to(grid.lies_in(thick, x, y, 0.9)) | grid.lies_in(trial.own, x, y)
+        feeding = basin.draining_to(grid.lies_in(thick, x, y, _WHOLLY)) | grid.lies_in(trial.own, x, y)
         wider = basin.around(feeding | basin.likely, monitor)
         if wider is basin:
             return basin, feeding

@@ -17,8 +17,8 @@ from .crest import beside_path, is_straight
 from .footprint import Footprint, typical_thickness
 
 #: A lateral moraine of this stage lies nearer to the ice surface than this share of the ice's depth beside it,
-#: and hardly anywhere farther below it than this share.
-_SAME_STAGE, _DEEPEST = 0.45, 0.675
+#: and no farther below it than this share at this percentage of its points.
+_SAME_STAGE, _DEEPEST, _NEARLY_ALL = 0.45, 0.675, 95
 #: Lines that reach within this share of that depth of each other are of one stage.
 _ONE_CREST = 0.2
 #: Ice is thick from this share of the glacier's typical thickness.
@@ -94,7 +94,7 @@ def lateral_moraines(moraines: Sequence[BaseGeometry], glacier: Footprint, bed: 
             continue
         share = heights_above(points, glacier) / np.array([max(depths[each].max(), 1.0) for each in beside])
         # An arc dips to the valley floor at its front.
-        if abs(np.median(share)) < _SAME_STAGE and np.percentile(share, 95) < _DEEPEST:
+        if abs(np.median(share)) < _SAME_STAGE and np.percentile(share, _NEARLY_ALL) < _DEEPEST:
             offsets[number] = float(np.median(share))
     nearest = min(offsets.values(), key=abs, default=0.0)
     return [moraines[number] for number, offset in offsets.items() if abs(offset - nearest) < _ONE_CREST]

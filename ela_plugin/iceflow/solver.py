@@ -20,6 +20,9 @@ from .linear import factorise, solve_sparse
 _STEP_SHARE, _STEP = 0.4, 12.0
 #: The cells' imbalances, added up without their signs, as a share of the accumulation.
 TOLERANCE = 5e-4
+#: Where a step undoes half the last, the cell's longest step is cut to this share, and at most to this; elsewhere it
+#: recovers by this factor.
+_CUT, _SHORTEST, _RECOVERY = 0.5, 0.01, 1.3
 #: One over a cell's longest time step (years).
 _LEAST_DAMPING = 1e-4
 
@@ -154,8 +157,8 @@ def steady_ice(
 
 
 def steadied(caution: Array, step: Array, last: Array) -> Array:
-    """The share of its longest step that each cell may take: halved where ``step`` undoes half the ``last``."""
-    return np.clip(caution * np.where(step * last < -0.5 * last**2, 0.5, 1.3), 0.01, 1.0)
+    """The share of its longest step that each cell may take after ``step`` and the ``last`` before it."""
+    return np.clip(caution * np.where(step * last < -0.5 * last**2, _CUT, _RECOVERY), _SHORTEST, 1.0)
 
 
 def longest_step(thickness: Array) -> Array:

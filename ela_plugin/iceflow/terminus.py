@@ -44,6 +44,10 @@ _HALF_WIDTH = 100.0
 #: A wing is longer by this share of the moraine's span. Its end seeks high ground, and counts as this much (m) higher
 #: for each metre that it runs straight on.
 _WING_SPAN, _STRAIGHT_ON = 0.1, 0.03
+#: A wing leads on from this last share of the moraine, and ends at no less than this share of its own length.
+_LAST_STRETCH, _SHORTEST_WING = 0.3, 0.3
+#: The ground that places the toe and the wings is smoothed over this many cells.
+_SMOOTHING = 1.5
 #: The points of a moraine within about this height (m) of the lowest share in the toe.
 _TOE_HEIGHT = 2.0
 #: A moraine is carried on to the nearest stream that drains this share of the largest beside it.
@@ -134,7 +138,7 @@ def find_terminus(crest: Array, trunk: LineString | None, drainage: Drainage, be
     drained = bed.with_values(drainage.area).sample(*stream[: max(len(stream) // 4, 3)].T)
     width = float(half_width(np.nan_to_num(drained).max()))
     heading = _heading(stream, line, 2 * width)
-    ground = bed.with_values(smoothed(bed.values, 1.5))
+    ground = bed.with_values(smoothed(bed.values, _SMOOTHING))
     wings = [_wing(line[::way], ground, _WING * width + _WING_SPAN * span_of(line)) for way in (-1, 1)]
     return Terminus(line, np.vstack([wings[0], line, wings[1]]), _toe(line, heading, ground), heading, stream, width)
 
@@ -157,11 +161,11 @@ def _toe(line: Array, heading: Array, ground: Grid) -> Array:
 
 def _wing(line: Array, ground: Grid, length: float) -> Array:
     """The point at which the limit ends past the last of ``line``: on the highest ground about straight ahead."""
-    end, before = points_along(line, chainage(line)[-1] * np.array([1.0, 0.7]))
+    end, before = points_along(line, chainage(line)[-1] * np.array([1.0, 1 - _LAST_STRETCH]))
     turns = np.radians(np.linspace(-_WING_TURN, _WING_TURN, 21))[:, None]
     # Arms that point up the valley open out, or they would pinch the tongue.
     onward = sum(each / max(np.hypot(*each), 1e-9) for each in (end - before, end - line[0]))
-    angles, shares = np.arctan2(onward[1], onward[0]) + turns, np.linspace(0.3, 1, 8)
+    angles, shares = np.arctan2(onward[1], onward[0]) + turns, np.linspace(_SHORTEST_WING, 1, 8)
     x, y = end[0] + length * shares * np.cos(angles), end[1] + length * shares * np.sin(angles)
     # On level ground it runs straight on.
     height = np.nan_to_num(ground.sample(x, y), nan=-1e4) + _STRAIGHT_ON * length * shares * np.cos(2 * turns)

@@ -29,6 +29,8 @@ from .tracing import share_flowing_to
 
 #: The margin is traced on cells up to this many times finer than the flow's.
 FINER = 3
+#: A ribbon is as wide as a cell of the flow. On bare ground it keeps just this half width, in the margin's cells.
+_UNBROKEN = 0.75
 #: Two lobes of one glacier end within this share of its length of each other.
 _SIDE_BY_SIDE = 0.25
 
@@ -73,6 +75,11 @@ class OpenValley:
             bare |= ground.mask(known_bare)
         return cls(domain, ground, np.zeros(ground.shape, bool), bare, lines, known_bare, weight, monitor)
 
+    @property
+    def known_ways(self) -> list[LineString]:
+        """The drawn lines and the route. Ice that melts along them is this glacier's, even if it only just joins."""
+        return [*self.lines, *([LineString(self.route)] if self.route is not None and len(self.route) > 1 else [])]
+
     @cached_property
     def exposure(self) -> Array:
         """Each cell's factor on the least thickness."""
@@ -111,11 +118,10 @@ class TrialGlacier:
         """The share of each of the mesh's cells that feeds this glacier."""
         domain, inside = self.reach.domain, self.reach.domain.mesh.inside
         goal = domain.limit.moraine[inside]
-        for line in self.valley.lines:
+        for line in self.valley.known_ways:
             cells = domain.grid.cells_along(np.array(line.coords))[inside]
             goal = goal | cells & (self.reach.ice.thickness > 0) & (self.reach.ice.balance < 0)
-        terminus = domain.terminus
-        nearby = np.hypot(*(domain.centres.T - terminus.toe).T) < _SIDE_BY_SIDE * chainage(terminus.stream)[-1]
+        nearby = domain.from_toe < _SIDE_BY_SIDE * chainage(domain.terminus.stream)[-1]
         return share_flowing_to(self.reach.ice, goal, domain.limit.cells[inside], nearby, domain.toe_z, self.reach.ela)
 
     @cached_property
@@ -123,10 +129,20 @@ class TrialGlacier:
         """The cells of the flow's grid that hold this glacier's ice, or the thin snow that feeds it."""
         return self.reach.domain.mesh.spread((self.share > 0.5) & (self.reach.ice.thickness > 0))
 
+    @property
+    def thick(self) -> Mask:
+        """The cells of the flow's grid that hold more than the least thickness, of any glacier's ice."""
+        return (self.sheet.depth > self.options.least_thickness) & self.reach.ice.mesh.inside
+
     @cached_property
     def tau(self) -> float:
         """The mean driving stress (kPa)."""
         return mean_stress(self.sheet, self.own, self.valley.weight)
+
+    @property
+    def softness(self) -> float:
+        """The factor on deformation and sliding."""
+        return self.reach.softness
 
     @property
     def ablation_height(self) -> float:
@@ -155,7 +171,7 @@ class TrialGlacier:
         """The glacier as it would be mapped: its own ice over the least thickness, in one piece with the front."""
         valley, ground = self.valley, self.valley.ground
         thickness = self.sheet.depth[self.own]
-        least = self.stricter * least_thickness(thickness, self.options, self.reach.softness)
+        least = self.stricter * least_thickness(thickness, self.options, self.softness)
         excess = self.sheet.depth_on(ground) - valley.exposure * least
         ice = ((excess > 0) & self.feeding(ground) | valley.covered) & ~valley.bare
         necks = self._ribbons_to(ice) & ~np.isnan(ground.values)
@@ -170,12 +186,14 @@ class TrialGlacier:
         pieces = ndimage.label(thick)[0]
         sizes = np.bincount(pieces[thick], minlength=1)
         column, row = ground.to_pixels(*domain.centres).astype(int)
-        ribbons = [Point(domain.centres[:, outlet]), *self.valley.lines]
+        ribbons = [Point(domain.centres[:, outlet]), *self.valley.known_ways]
         for piece in np.flatnonzero(sizes > LARGE_PIECE * sizes.sum()):
             own = np.where(pieces[row, column] == piece, cost, np.inf)
             if 0 < own.min() < np.inf:
                 ribbons.append(LineString(domain.centres[:, trees.follow(way_down, int(np.argmin(own)))].T))
-        return ground.mask(unary_union(ribbons).buffer(0.75 * ground.cell, 2))
+        lines = unary_union(ribbons)
+        wide, narrow = (ground.mask(lines.buffer(half, 2)) for half in (domain.grid.cell / 2, _UNBROKEN * ground.cell))
+        return narrow | wide & ~self.valley.bare
 
 
 def _ways_up(ice: Ice, outlet: int) -> tuple[Array, Index]:

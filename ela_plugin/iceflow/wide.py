@@ -39,7 +39,7 @@ def steady_wide_ice(
     solve, before = None, np.inf
     for _ in range(_MOST_STEPS):
         monitor.check()
-        thickness = _swept(mesh, law, balance, thickness, monitor)
+        thickness = _after_sweeps(mesh, law, balance, thickness, monitor)
         flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
         active, growth = flow.growth(gain)
         imbalance = np.abs(growth).sum() / max(gain[active].clip(0).sum(), 1e-30)
@@ -58,7 +58,7 @@ def steady_wide_ice(
     return steady_ice(mesh, law, balance, thickness, max(tolerance, TOLERANCE), monitor)
 
 
-def _swept(mesh: Mesh, law: FlowLaw, balance: Balance, thickness: Array, monitor: Monitor) -> Array:
+def _after_sweeps(mesh: Mesh, law: FlowLaw, balance: Balance, thickness: Array, monitor: Monitor) -> Array:
     """The thickness (m) after the cells that are far from balance, mostly at fronts, have each sought their own."""
     flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
     unsettled = np.abs(flow.growth(gain)[1]) > _UNSETTLED * flow.stiffness()

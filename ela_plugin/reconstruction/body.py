@@ -22,11 +22,13 @@ from ..thickness.slopes import cell_slopes
 from .profile import IceProfile
 from .spline import Plate, plate_cell
 
-#: A profile ends at the head at full thickness, but the ice does not: it is let go this many thicknesses before.
-_HEAD_TAPER = 3.0
+#: A profile ends at the head at full thickness, but the ice does not: over this many thicknesses, its weight
+#: fades with this power of the distance.
+_HEAD_TAPER, _FADING = 3.0, 6
 #: The plate is stiff over this share of the glacier's mean width.
 _STIFF_SHARE = 0.25
-_INTERVALS = (10.0, 20.0, 50.0, 100.0)
+#: The contours take the least of these intervals (m) that gives fewer than so many.
+_INTERVALS, _MOST_CONTOURS = (10.0, 20.0, 50.0, 100.0, 200.0), 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +85,7 @@ class Body:
     def contours(self, interval: float | None = None) -> list[tuple[float, bool, BaseGeometry]]:
         """Elevation, whether it is an index contour, and lines. By default there are some twenty."""
         curve = self.hypsometry
-        step = interval or next((each for each in _INTERVALS if each * 30 > curve.z_max - curve.z_min), 200.0)
+        step = interval or round_interval(curve.z_max - curve.z_min)
         numbers = range(math.ceil(curve.z_min / step), math.floor(curve.z_max / step) + 1)
         found = ((number * step, number % 5 == 0, self.contour(number * step)) for number in numbers)
         return [each for each in found if not each[2].is_empty]
@@ -105,6 +107,11 @@ class Body:
         return IceBody(area / 1e6, self.volume / 1e9, self.volume / area, h_max, tau, curve.z_min, curve.z_max, slope)
 
 
+def round_interval(relief: float) -> float:
+    """The interval (m) that gives some twenty contours over ``relief`` (m)."""
+    return next((each for each in _INTERVALS if each * _MOST_CONTOURS > relief), _INTERVALS[-1])
+
+
 def bodies_in(outline: BaseGeometry, cases: Sequence[Sequence[IceProfile]], bed: Grid) -> list[Body]:
     """For each case, the surface that follows its profiles and meets the ground at ``outline``."""
     cell, middle = plate_cell(outline, bed.cell), cases[len(cases) // 2]
@@ -117,7 +124,7 @@ def bodies_in(outline: BaseGeometry, cases: Sequence[Sequence[IceProfile]], bed:
         x = np.linspace(0, line.x[-1], int(2 * line.x[-1] / cell) + 2)
         taper = _HEAD_TAPER * np.maximum(np.interp(x, line.x, profile.thickness), 1.0)
         points.append(line.branch.at(x))
-        lengths.append(x[1] * np.minimum(x / taper, 1) ** 6)
+        lengths.append(x[1] * np.minimum(x / taper, 1) ** _FADING)
         places.append(x)
     mean_width = outline.area / sum(profile.line.x[-1] for profile in middle)
     plate = Plate(outline, cell, np.concatenate(points), np.concatenate(lengths), _STIFF_SHARE * mean_width)

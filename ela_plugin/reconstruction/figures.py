@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from shapely.geometry.base import BaseGeometry
 
 from ..geo.geometry import collect
@@ -27,6 +26,7 @@ from ..report.drawing import (
     legend,
     picture,
 )
+from .body import round_interval
 from .result import Reconstruction
 
 _MOST_TRIBUTARIES = 3
@@ -40,7 +40,7 @@ def reconstruction_picture(result: Reconstruction, moraines: Sequence[BaseGeomet
     ranked = sorted(range(1, len(lines)), key=lambda number: (not len(evidence[number]), -lines[number].x[-1]))
     shown = sorted(ranked[:_MOST_TRIBUTARIES])
     curve = result.body.hypsometry
-    step = float(np.diff(MaxNLocator(25, steps=[1, 2, 5, 10]).tick_values(curve.z_min, curve.z_max))[0])
+    step = round_interval(curve.z_max - curve.z_min)
     west, south, east, north = result.setting.region.bounds
     map_width = float(np.clip(1.3 * (east - west) / (north - south), 0.9, 2.2))
     heights = (4.6, 2.6, 2.1) if shown else (4.6, 2.6)

@@ -187,8 +187,24 @@ def test_two_valleys_in_one_feature_are_two_glaciers(cases):
 
 def test_glaciers_that_do_not_nest_have_no_change(cases):
     folder = cases / "moraines"
-    rows = run("stages", DEM=folder / "dissolved/dem.tif", MORAINES=folder / "unjoined/moraines.geojson").rows()
-    assert [row["d_ela"] or 0 for row in rows] == [0, 0]
+    # With the ground between the moraines bare, only the western valley can have fed the older one.
+    bare = scratch_layer([box(648_750, 5_178_500, 648_950, 5_182_000)], "EPSG:32632")
+    inputs = {"DEM": folder / "dissolved/dem.tif", "MORAINES": folder / "unjoined/moraines.geojson"}
+    older, younger = run("stages", **inputs, BARE=bare).rows()
+    assert not older["geometry"].intersects(younger["geometry"])
+    assert (older["d_ela"], younger["d_ela"]) == (None, 0)
+
+
+def test_the_main_valley_that_is_said_to_be_taken_is_part_of_the_glacier(cases):
+    """The older moraine lies below a confluence, and the younger in the main valley, which heads east."""
+    folder = cases / "moraines"
+    inputs = {"DEM": folder / "dissolved/dem.tif", "MORAINES": folder / "unjoined/moraines.geojson"}
+    younger, older = run("reconstruct", **inputs).rows()
+    assert "km east of the toe, was taken" in older["message"]
+    assert len(parts(older["geometry"])) == 1
+    assert older["geometry"].intersection(younger["geometry"]).area > 0.9 * younger["geometry"].area
+    older, younger = run("stages", **inputs).rows()
+    assert older["d_ela"] == pytest.approx(older["ela_cal"] - younger["ela_cal"])
 
 
 def test_a_piedmont_lobe_comes_from_the_mountains_and_fills_its_moraine(data):

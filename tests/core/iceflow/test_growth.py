@@ -262,10 +262,18 @@ def test_a_side_valleys_moraine_close_to_the_main_stream_names_the_doubt(dem_of)
     )
 
 
-def test_where_two_valleys_could_have_fed_it_the_main_one_is_taken_and_the_other_can_be(dem_of):
-    def high_side_valley(x, y):
-        return valleys(x, y) + 0.1 * (y - 800).clip(0, 2700) * (np.abs(x - 5000) < 1500)
+def high_side_valley(x, y, steeper=0.1):
+    return valleys(x, y) + steeper * (y - 800).clip(0, 2700) * (np.abs(x - 5000) < 1500)
 
+
+@pytest.mark.parametrize(("steeper", "toe"), [(0.1, 5800), (0.12, 5800), (0.12, 5900), (0.12, 6000)])
+def test_a_trunk_that_ends_just_short_of_the_side_glacier_is_brought_down_to_it(dem_of, steeper, toe):
+    found = Growth(dem_of(lambda x, y: high_side_valley(x, y, steeper)), LineString([(toe, -300), (toe, 300)]))
+    assert found.outline.contains(LineString([(500, 0), (5700, 0)]))
+    assert "Two valleys" in found.said
+
+
+def test_where_two_valleys_could_have_fed_it_the_main_one_is_taken_and_the_other_can_be(dem_of):
     moraine, dem = LineString([(5900, -300), (5900, 300)]), dem_of(high_side_valley)
     main = Growth(dem, moraine)
     assert main.outline.contains(LineString([(500, 0), (5700, 0)]))
