@@ -32,6 +32,8 @@ _FINER = 2
 _MAX_SPAN = 400_000.0
 #: A glacier gets a warning if more than this share of it lies beyond the ELA raster's data.
 _MOST_UNMAPPED = 0.1
+#: On fewer cells of the flow, a single one at the tongue often decides a glacier's outline. It is chosen.
+_FEW_CELLS = 70
 #: Gaps over more than this share of the extent earn a warning.
 _MANY_GAPS = 0.01
 
@@ -89,7 +91,7 @@ def glaciate_terrain(
     monitor.note(f"The ice flowed on cells of {cell:g} m.")
     fed = glaciers_of(sheet, bed, options, monitor)
     return Glaciation(
-        tuple(_measured_glacier(each, dem.name, mapped, ratios, calibration) for each in fed), frame, cell
+        tuple(_measured_glacier(each, cell, dem.name, mapped, ratios, calibration) for each in fed), frame, cell
     )
 
 
@@ -136,7 +138,7 @@ def _bed(
 
 
 def _measured_glacier(
-    glacier: FedGlacier, dem_name: str, ela: Grid, ratios: Ratios, calibration: Calibration
+    glacier: FedGlacier, cell: float, dem_name: str, ela: Grid, ratios: Ratios, calibration: Calibration
 ) -> ModelledGlacier:
     """A glacier of the flow with its body, ELAs and warnings."""
     footprint, messages = glacier.footprint, Monitor()
@@ -150,6 +152,11 @@ def _measured_glacier(
         messages.warn(
             f"The ELA raster has no data over {unmapped:.0%} of this glacier, where its nearest value was taken. Give "
             "one that covers the glacier."
+        )
+    if (cells := footprint.outline.area / cell**2) < _FEW_CELLS:
+        messages.note(
+            f"It covers only {cells:.0f} cells of the flow, so its outline and ELA depend on them. For a surer result, "
+            f"lower {GlaciationOptions.called('cell_size')}."
         )
     body = Body(footprint.outline, footprint.surface, footprint.ground)
     calibrated = calibrated_ela(body.hypsometry, calibration, messages)

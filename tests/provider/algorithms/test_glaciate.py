@@ -77,6 +77,16 @@ def test_a_glacier_beyond_the_ela_raster_is_named(dem, tmp_path):
         harness.run("glaciate", DEM=dem, ELA_SURFACE=western, TARGET_ELA=2900)
 
 
+def test_a_glacier_on_few_cells_gets_a_note_and_no_warning(dem):
+    def largest(cell):
+        return harness.run("glaciate", DEM=dem, TARGET_ELA=2900, CELL_SIZE=cell).rows()[0]
+
+    coarse, fine = largest(320), largest(100)
+    assert f"only {coarse['area_km2'] / 0.32**2:.0f} cells" in coarse["message"]
+    assert coarse["status"] == "ok"
+    assert "covers only" not in fine["message"]
+
+
 def test_a_lower_ela_never_gives_less_ice(dem):
     runs = [harness.run("glaciate", DEM=dem, TARGET_ELA=ela).rows() for ela in (3050, 2950, 2940, 2930, 2800)]
     for field in ("area_km2", "volume_km3"):
