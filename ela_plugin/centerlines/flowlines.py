@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..dem.raster import Raster
 from ..dem.terrain import read_terrain
-from ..geo.geometry import collect
+from ..geo.geometry import collect, sides
 from ..geo.grid import Grid
 from ..glaciers.glacier import Glacier
 from ..messages.monitor import UNWATCHED, Monitor, Routine
@@ -53,12 +53,9 @@ def find_flowlines(
         reach = options.reach(max(line.length for line in lines))
         terrain = read_terrain(dem, glacier.frame, collect(lines), reach, monitor)
     else:
-        west, south, east, north = outline.bounds
         # A drawn line may run on past an outline that was modelled.
         reach = max((outline.distance(Point(xy)) for each in network or () for xy in each.line.coords), default=0.0)
-        terrain = read_terrain(
-            dem, glacier.frame, outline, reach + _RIM_SHARE * max(east - west, north - south), monitor
-        )
+        terrain = read_terrain(dem, glacier.frame, outline, reach + _RIM_SHARE * max(sides(outline.bounds)), monitor)
         if outline_is_margin:
             moraines = outside_the_ice(moraines, outline, terrain.cell)
     if network is not None:

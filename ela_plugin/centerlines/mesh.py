@@ -18,7 +18,7 @@ from shapely.geometry import Polygon
 from ..common.arrays import Array, Index, Mask
 from ..geo import trees
 from ..geo.cells import fill_nearest
-from ..geo.geometry import chainage, padded, paths
+from ..geo.geometry import chainage, padded, paths, sides
 from ..geo.grid import Grid
 from ..messages.monitor import Monitor
 
@@ -111,12 +111,11 @@ def build_mesh(polygon: Polygon, terrain: Grid, monitor: Monitor) -> OutlineMesh
 
 def _lattice_cell(polygon: Polygon) -> float:
     """The spacing (m) of the lattice: fine enough for the glacier's width, and no finer than the limits allow."""
-    west, south, east, north = polygon.bounds
     mean_width = 2 * polygon.area / polygon.length
     wanted = min(np.sqrt(polygon.area / _FEWEST_NODES), mean_width / _NODES_ACROSS)
     finest = max(
         np.sqrt(polygon.area / _MOST_NODES),
-        np.sqrt((east - west) * (north - south) / _MOST_CELLS),
+        np.sqrt(np.prod(sides(polygon.bounds)) / _MOST_CELLS),
         polygon.length / _MOST_NODES,
     )
     # Rounded, so that the lattice is the same whichever CRS the outline came in.

@@ -34,8 +34,10 @@ ALREADY_A_BED = "The DEM is tagged as a bed, so today's ice is off already and t
 _LEAST_CURVATURE = 0.1  # m; smoother ice leaves no imprint.
 
 
-def remove_ice(terrain: Grid, thickness: Raster, frame: LocalFrame, monitor: Monitor = UNWATCHED) -> Grid:
-    """The bed (m): ``terrain`` less today's ice. Gaps in ``thickness`` count as no ice."""
+def remove_ice(terrain: Grid, thickness: Raster | None, frame: LocalFrame, monitor: Monitor = UNWATCHED) -> Grid:
+    """The bed (m): ``terrain`` less today's ice, if that is given. Gaps in ``thickness`` count as no ice."""
+    if thickness is None:
+        return terrain
     ice = ice_on(terrain, thickness, frame, monitor)
     check_is_thickness(ice, terrain.values, monitor)
     check_ice_fits_terrain(terrain, ice, monitor)

@@ -12,6 +12,7 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import EIGHT_NEIGHBOURS, Array, Mask
+from ..geo.cells import marked
 from ..geo.frame import LocalFrame
 from ..geo.geometry import densify, padded, parts, paths
 from ..geo.grid import Cells
@@ -77,10 +78,8 @@ def water_at_toe(dem: Raster, frame: LocalFrame, terrain: Cells, glacier: BaseGe
         around = dem.read(frame, padded((*toe, *toe), reach), Monitor(), _BASIN_CELLS)
     except InputError:
         return None  # Whatever is wrong lies beyond the glacier.
-    front = np.zeros(around.shape, bool)
     column, row = around.to_pixels(*margin[heights <= height + _FRONT_HEIGHT].T).astype(int)
-    shown = (row >= 0) & (row < front.shape[0]) & (column >= 0) & (column < front.shape[1])
-    front[row[shown], column[shown]] = True
+    front = marked(column, row, around.shape)
     fewest = max(max(_SMALLEST_LAKE, _LAKE_SHARE * glacier.area) / around.cell**2, _LAKE_CELLS)
     return _level_water(around.values, front, fewest) or _drowned_basin(around.values, front, height, fewest)
 

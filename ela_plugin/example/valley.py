@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..common.arrays import Array
-from ..geo.geometry import chainage, parts, points_along
+from ..geo.geometry import chainage, padded, parts, points_along
 from ..geo.grid import Grid
 
 #: UTM zone 32N. The valley is invented; it lies in the Alps only to have a plausible sun and climate.
@@ -140,9 +140,7 @@ class Valley:
 
     @cached_property
     def _places(self) -> tuple[Grid, list[tuple[Array, Array]]]:
-        west, south, east, north = self.outline.bounds
-        rim = 0.16 * self.arms[0].length
-        grid = Grid.covering((west - rim, south - rim, east + rim, north + rim), self.cell)
+        grid = Grid.covering(padded(self.outline.bounds, 0.16 * self.arms[0].length), self.cell)
         return grid, [arm.locate(*grid.centres()) for arm in self.arms]
 
     @cached_property

@@ -15,7 +15,7 @@ from shapely.geometry import MultiLineString
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import linemerge
 
-from ..common.arrays import Array, Mask
+from ..common.arrays import Array, Index, Mask
 from .geometry import oriented_rings, parts, paths
 
 
@@ -45,6 +45,13 @@ def _from_valid_neighbours(values: Array, row: Array, column: Array) -> Array:
             total += share * np.nan_to_num(value)
             weight += share
     return np.where(weight > 1e-6, total / np.maximum(weight, 1e-6), np.nan)
+
+
+def marked(column: Index, row: Index, shape: tuple[int, int]) -> Mask:
+    """The cells with these numbers, of which some may lie off the array."""
+    chosen, shown = np.zeros(shape, bool), (row >= 0) & (row < shape[0]) & (column >= 0) & (column < shape[1])
+    chosen[row[shown], column[shown]] = True
+    return chosen
 
 
 def fill_nearest(values: Array) -> Array:

@@ -79,6 +79,16 @@ def map_coordinates(geometry: BaseGeometry, function: Callable[[Array, Array], A
     return collect(rebuild(part) for part in parts(geometry))
 
 
+def bounds_of(xy: Array) -> Bounds:
+    """The box round points, which have one row each."""
+    return (*xy.min(axis=0), *xy.max(axis=0))
+
+
+def sides(bounds: Bounds) -> tuple[float, float]:
+    """The width and the height of ``bounds``."""
+    return bounds[2] - bounds[0], bounds[3] - bounds[1]
+
+
 def padded(bounds: Bounds, margin: float) -> Bounds:
     """``bounds``, grown by ``margin`` on every side."""
     west, south, east, north = bounds

@@ -13,7 +13,7 @@ from ..common.arrays import Array, Mask
 from ..rasters.backend import backend
 from ..rasters.tags import Content
 from . import cells
-from .geometry import Bounds, densify, map_coordinates, paths
+from .geometry import Bounds, densify, map_coordinates, paths, sides
 
 SomeCells = TypeVar("SomeCells", bound="Cells")
 
@@ -98,11 +98,12 @@ class Grid(Cells):
         """The cells of a path, joined by their sides: neither water nor ice slips between them."""
         column, row = np.floor(self.to_pixels(*densify(xy, self.cell / 2).T)).astype(int)
         # A diagonal step also takes a cell beside it.
-        column, row = np.append(column, column[1:]), np.append(row, row[:-1])
-        on_grid = (row >= 0) & (row < self.shape[0]) & (column >= 0) & (column < self.shape[1])
-        along = np.zeros(self.shape, bool)
-        along[row[on_grid], column[on_grid]] = True
-        return along
+        return cells.marked(np.append(column, column[1:]), np.append(row, row[:-1]), self.shape)
+
+    def resampled(self, bounds: Bounds, cell: float) -> Grid:
+        """These values on cells of ``cell`` metres that cover ``bounds``."""
+        grid = Grid.covering(bounds, cell)
+        return grid.with_values(self.sample(*grid.centres()))
 
     def centres(self) -> Array:
         """``[x, y]`` of every cell."""
@@ -119,5 +120,4 @@ def _paired(first: Array, second: Array) -> Array:
 
 def cell_for(bounds: Bounds, count: int) -> float:
     """The side (m), to two digits, at which about ``count`` cells cover ``bounds``."""
-    west, south, east, north = bounds
-    return float(f"{np.sqrt((east - west) * (north - south) / count):.2g}")
+    return float(f"{np.sqrt(np.prod(sides(bounds)) / count):.2g}")

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import Array
 from ..dem.gaps import bridge
-from ..geo.geometry import padded, points_of
+from ..geo.geometry import padded, points_of, sides
 from ..geo.grid import Cells, Grid
 
 #: Cells inside the outline. Only means are taken from a membrane, so few will do.
@@ -30,8 +30,7 @@ class Membrane:
 
 def span_membrane(terrain: Cells, outline: BaseGeometry) -> Membrane:
     """Solve Laplace's equation inside ``outline``, held to ``terrain`` along its margin and round its nunataks."""
-    west, south, east, north = outline.bounds
-    cell = float(np.sqrt(max(outline.area / _CELLS, (east - west) * (north - south) / _MOST_CELLS_IN_BOUNDS)))
+    cell = float(np.sqrt(max(outline.area / _CELLS, np.prod(sides(outline.bounds)) / _MOST_CELLS_IN_BOUNDS)))
     edge = points_of(outline, cell / 2)
     margin = terrain.sample(*edge.T)
     edge, margin = edge[~np.isnan(margin)], margin[~np.isnan(margin)]

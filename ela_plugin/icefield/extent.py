@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..common.arrays import Array, Index, Mask
+from ..common.arrays import Index, Mask
 from ..geo.cells import fill_nearest
 from ..geo.drainage import route_flow
 from ..geo.smooth import smoothed
@@ -33,7 +33,8 @@ def thick_ice(trials: Sequence[TrialGlacier], finds_outlets: bool = True) -> tup
     """The moraines' glaciers and perhaps all ice that joins them; and each cell's glacier, −1 in the rest."""
     first, valley = trials[0], trials[0].valley
     ground, covered = valley.ground, np.array([each.footprint.cells for each in trials])
-    shares = [np.nan_to_num(first.sheet.bed.with_values(_feeding(each)).sample(*ground.centres())) for each in trials]
+    feeding = (first.sheet.bed.with_values(each.reach.ice.mesh.spread(each.share)) for each in trials)
+    shares = [np.nan_to_num(each.sample(*ground.centres())) for each in feeding]
     owner = np.where(covered.any(axis=0), np.where(covered, shares, -1).argmax(axis=0), -1)
     leasts = np.array([least_thickness(each.sheet.depth[each.own], each.options, each.softness) for each in trials])
     least = smoothed(fill_nearest(np.where(owner >= 0, leasts[owner], np.nan)), 3)
@@ -48,11 +49,6 @@ def thick_ice(trials: Sequence[TrialGlacier], finds_outlets: bool = True) -> tup
     pieces = ndimage.label(ndimage.binary_opening(thick) | (owner >= 0))[0]
     joined = np.isin(pieces, pieces[owner >= 0])
     return Footprint(ground, joined | thick & ndimage.binary_dilation(joined), excess, first.sheet.surface), owner
-
-
-def _feeding(trial: TrialGlacier) -> Array:
-    """The share of each cell that feeds this glacier, as a grid."""
-    return trial.reach.ice.mesh.spread(trial.share)
 
 
 def extent_of(

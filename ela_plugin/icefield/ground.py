@@ -14,7 +14,7 @@ from ..dem.terrain import check_is_elevation
 from ..dem.todays_ice import remove_ice
 from ..geo.drainage import route_flow
 from ..geo.frame import LocalFrame
-from ..geo.geometry import padded
+from ..geo.geometry import padded, sides
 from ..geo.grid import Grid, cell_for
 from ..iceflow.options import GrowthOptions
 from ..messages.errors import InputError
@@ -44,14 +44,13 @@ def cells_for(glaciers: int, options: GrowthOptions) -> int:
 
 def flow_cell(outline: BaseGeometry, dem_cell: float, options: IcefieldOptions, usual: int = USUAL_CELLS) -> float:
     """The side (m) of the flow's cells. What is too large is refused before anything is read."""
-    west, south, east, north = outline.bounds
-    if max(east - west, north - south) > MAX_SPAN:
+    if max(sides(outline.bounds)) > MAX_SPAN:
         raise InputError(f"The icefield is more than {MAX_SPAN / 1000:,.0f} km across. Check its CRS, or split it.")
     if options.cell_size is None:
         own = max(math.sqrt(outline.area / usual), cell_for(outline.bounds, _MAX_RECTANGLE // 2))
         return float(f"{min(max(own, dem_cell), math.sqrt(outline.area / _FEWEST_CELLS)):.2g}")
     cell, called = options.cell_size, options.called("cell_size")
-    cells, rectangle = outline.area / cell**2, (east - west) * (north - south) / cell**2
+    cells, rectangle = outline.area / cell**2, np.prod(sides(outline.bounds)) / cell**2
     if cells > MAX_CELLS or rectangle > _MAX_RECTANGLE:
         raise InputError(
             f"The icefield has {cells:,.0f} cells of {cell:g} m, in a rectangle of {rectangle:,.0f}; the limits are "
@@ -75,14 +74,13 @@ def read_bed(
     is_mapped: bool = True,
 ) -> Grid:
     """The ground round ``outline`` without today's ice, for a flow on cells of ``cell`` metres."""
-    west, south, east, north = outline.bounds
-    bounds = padded(outline.bounds, max(SURROUNDINGS * max(east - west, north - south), 4 * cell))
+    bounds = padded(outline.bounds, max(SURROUNDINGS * max(sides(outline.bounds)), 4 * cell))
     # Gaps are reported by the outlets that they lie in.
     window = require_cover(dem.read(frame, bounds, monitor), outline, Aside(monitor), dem.name)
     check_is_elevation(dem, window, outline, monitor)
     monitor.check()
     terrain = window.to_grid(bounds, max(min(window.cell, cell), cell / _FINER, cell_for(bounds, _MAX_RECTANGLE)))
-    bed = terrain if thickness is None else remove_ice(terrain, thickness, frame, monitor)
+    bed = remove_ice(terrain, thickness, frame, monitor)
     content = dem.content if thickness is None else None
     # A valley glacier's bed is hollow, which is what check_bed looks for. An ice cap's need not be.
     if content is Content.ICE_SURFACE or (is_mapped and _may_be_ice(bed, outline, monitor)):

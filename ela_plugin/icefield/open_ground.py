@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import Array, Mask
 from ..geo.cells import fill_nearest
-from ..geo.geometry import padded
+from ..geo.geometry import bounds_of, padded
 from ..geo.grid import Grid
 from ..iceflow.domain import Domain, limit_on, open_domain
 from ..iceflow.grow import FirstGrowth
@@ -76,10 +76,10 @@ def open_ground(
     masks, reader = [*cores, *([others] if others else [])], starts[0].basin.reader
     lines = [each.basin.terminus.limit for each in starts]
     xy = np.vstack([*(each.centres()[:, each.values > 0].T for each in masks), *lines])
-    bounds = padded((*xy.min(axis=0), *xy.max(axis=0)), rim + 4 * cell)
+    bounds = padded(bounds_of(xy), rim + 4 * cell)
     bed = _flooded(replace(reader, water_level=-np.inf).read(bounds, cell / FINER, monitor), starts)
     grid = Grid.covering(bounds, cell)
-    wanted = np.any([*(_on(grid, each) for each in masks), *map(grid.cells_along, lines)], axis=0)
+    wanted = np.any([*(_largely_in(grid, each) for each in masks), *map(grid.cells_along, lines)], axis=0)
     first = open_domain(
         bed, grid.with_values(wanted * 1.0), starts[0].basin.terminus, cell, rim, reader.frame.lat, bare
     )
@@ -91,14 +91,14 @@ def open_ground(
     valleys = []
     for start, core, limit in zip(starts, cores, limits):
         monitor.check()
-        own, solo = (_on(grid, core) | limit.front)[inside], start.first.valley
+        own, solo = (_largely_in(grid, core) | limit.front)[inside], start.first.valley
         domain = Domain(grid, mesh, first.sun, limit, own, start.basin.terminus, first.walls)
         valleys.append(replace(OpenValley.on(domain, bed, solo.lines, bare, solo.weight, monitor), route=solo.route))
     beyond = np.any([each.bare for each in valleys], axis=0)
     return OpenGround([replace(each, bare=beyond) for each in valleys])
 
 
-def _on(grid: Grid, mask: Grid) -> Mask:
+def _largely_in(grid: Grid, mask: Grid) -> Mask:
     """The cells of ``grid`` that lie largely in ``mask``."""
     return np.nan_to_num(mask.sample(*grid.centres())) > _LARGELY
 
@@ -111,6 +111,6 @@ def _flooded(bed: Grid, starts: Sequence[FirstGrowth]) -> Grid:
     for start in starts:
         level, first = start.basin.reader.water_level, start.first
         if np.isfinite(level):
-            near = _on(bed, first.sheet.bed.with_values(ndimage.binary_dilation(first.own, iterations=5) * 1.0))
+            near = first.sheet.bed.lies_in(ndimage.binary_dilation(first.own, iterations=5), *bed.centres(), _LARGELY)
             bed = bed.with_values(np.where(near, np.maximum(bed.values, level), bed.values))
     return bed

@@ -103,7 +103,7 @@ def measure_outlet(
     ``lengths`` are the distances (m) down the surface to the margin, on the flow's cells.
     """
     outline, sheet, dem, settings = basin.outline, ice.sheet, inputs.dem, inputs.settings
-    bed = _cropped(ice.bed, outline)
+    bed = ice.bed.resampled(padded(outline.bounds, 3 * ice.bed.cell), ice.bed.cell)
     try:
         require_cover(dem.read(ice.frame, outline.bounds, Monitor()), outline, monitor, dem.name)
     except InputError as gaps:  # They were small enough for the icefield, whose ice has flowed over them.
@@ -139,12 +139,6 @@ def measure_outlet(
     length = float(lengths.values[cells].max()) + sheet.bed.cell
     ela_flow = float(np.mean(ice.ela.sample(*sheet.bed.centres()[:, cells])))
     return OutletIce(body, summary, elas, calibrated, intervals, misfits, length, ela_flow, basin, ice, surface)
-
-
-def _cropped(bed: Grid, outline: BaseGeometry) -> Grid:
-    """The part of ``bed`` round ``outline``."""
-    grid = Grid.covering(padded(outline.bounds, 3 * bed.cell), bed.cell)
-    return grid.with_values(bed.sample(*grid.centres()))
 
 
 def _thicker_hypsometry(body: Body, rise: Array, deviations: float) -> Hypsometry:

@@ -18,14 +18,14 @@ from ..dem.todays_ice import ice_on
 from ..geo import trees
 from ..geo.drainage import Drainage, route_flow
 from ..geo.frame import LocalFrame
-from ..geo.geometry import Bounds, collect, padded, vertices
+from ..geo.geometry import Bounds, bounds_of, collect, padded, sides, vertices
 from ..geo.grid import Grid, cell_for
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Aside, Monitor
 from .terminus import NO_VALLEY, Terminus, crest_of, find_terminus, lies_on_a_hillside, runs_along_the_valley
 
-#: The first window reaches at least this far (m) round the moraine.
-_FIRST_REACH = 3000.0
+#: The first window reaches at least this far (m) round the moraine, which is at most so many such reaches long.
+_FIRST_REACH, _REACHES_A_MORAINE = 3000.0, 3
 #: The longest side (m) of the window that is searched for a catchment.
 MAX_VALLEY_SPAN = 600_000.0
 #: Water is routed on coarser cells where the window has more. It is read again if cells this share as wide will do.
@@ -53,7 +53,7 @@ class BedReader:
     def read(self, bounds: Bounds, cell: float, monitor: Monitor) -> Grid:
         """The bed (m) on cells of ``cell`` metres, or the DEM's if larger. Holes are bridged, and judged later."""
         monitor.check()
-        count = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]) / cell**2
+        count = np.prod(sides(bounds)) / cell**2
         window = self.dem.read(self.frame, bounds, Aside(monitor), int(4 * count))
         monitor.check()
         terrain = window.to_grid(bounds, max(window.cell, cell))
@@ -134,7 +134,7 @@ def basin_above(
     """The basin above ``moraine``, in a window that grows until the catchment nears none of its sides."""
     reader, trunk = BedReader(dem, thickness, frame), lines[0] if lines else None
     xy = np.vstack([vertices(each) for each in (moraine, *lines)])
-    bounds: Bounds | None = padded((*xy.min(axis=0), *xy.max(axis=0)), max(_FIRST_REACH, moraine.length / 3))
+    bounds: Bounds | None = padded(bounds_of(xy), max(_FIRST_REACH, moraine.length / _REACHES_A_MORAINE))
     while bounds is not None:
         bed, remarks = _routing_bed(reader, bounds, monitor), Aside(monitor)
         if np.isnan(bed.sample(*vertices(moraine).T)).all():
@@ -174,7 +174,7 @@ def _routed_to(moraine: Array, bed: Grid, monitor: Monitor) -> Drainage:
 
 def _routing_bed(reader: BedReader, bounds: Bounds, monitor: Monitor) -> Grid:
     """The bed within ``bounds``, on cells coarse enough to route water quickly."""
-    if max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > MAX_VALLEY_SPAN:
+    if max(sides(bounds)) > MAX_VALLEY_SPAN:
         # A window may be twice as wide as its valley.
         raise InputError(
             f"The valley above the moraine spans more than {MAX_VALLEY_SPAN / 2000:g} km. If the moraine touches a "
@@ -185,8 +185,7 @@ def _routing_bed(reader: BedReader, bounds: Bounds, monitor: Monitor) -> Grid:
     if not known.any():
         return bed
     # A window that overshoots the DEM would waste its cells.
-    xy = bed.centres()[:, known]
-    held = padded((*xy.min(axis=1), *xy.max(axis=1)), 3 * bed.cell)
+    held = padded(bounds_of(bed.centres()[:, known].T), 3 * bed.cell)
     cell = cell_for(held, _ROUTING_CELLS)
     is_coarse = max(cell, reader.dem.whole(reader.frame).cell) < _WORTH_READING * bed.cell
     return reader.read(held, cell, monitor) if is_coarse else bed

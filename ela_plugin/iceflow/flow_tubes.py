@@ -19,7 +19,7 @@ class FlowTubes:
     def __init__(self, mesh: Mesh, surface: Array) -> None:
         count, self._order = len(surface), np.argsort(surface)
         self._rank = np.argsort(self._order)
-        beside = mesh.neighbours.reshape(4, count)
+        beside = mesh.neighbours
         drop = (surface - surface[beside]).clip(0) * ~mesh.is_drain
         total, falls = drop.sum(axis=0), drop > 0
         upper, lower = np.broadcast_to(self._rank, beside.shape)[falls], self._rank[beside][falls]

@@ -10,7 +10,7 @@ from scipy import ndimage, sparse
 from ..common.arrays import Array, Labels, Mask
 from ..geo import trees
 from ..geo.drainage import route_flow
-from ..geo.geometry import Bounds, padded
+from ..geo.geometry import Bounds, padded, sides
 from ..geo.grid import Grid, cell_for
 from ..geo.smooth import coarsened
 from ..messages.errors import InputError, established
@@ -34,6 +34,8 @@ _HELD_BACK = 0.04
 _REGROWN, _MOST_REGROWN = 0.1, 60.0
 #: Ice much thicker than this (m) keeps its surface on finer cells, and thinner ice its thickness.
 _DROWNS_RELIEF = 50.0
+#: A margin is traced on cells half as wide as the flow's, if those are this many times the bed's.
+_WORTH_HALVING = 1.5
 #: The fewest cells across the extent, and in a glacier.
 _FEWEST_ACROSS, _LEAST_CELLS = 12, 4
 #: A fragment has less than this share of its neighbour's area, and shares this much of its margin with it.
@@ -52,7 +54,7 @@ class FedGlacier:
 def cell_size(bounds: Bounds, dem_cell: float, options: GlaciationOptions) -> float:
     """The side (m) of the flow's cells. It does not depend on the ELA, so that two ELAs can be compared."""
     cell = options.cell_size or max(cell_for(bounds, USUAL_CELLS), dem_cell)
-    width, height = (bounds[2] - bounds[0]) / cell, (bounds[3] - bounds[1]) / cell
+    width, height = np.divide(sides(bounds), cell)
     if width * height > MAX_CELLS:
         raise InputError(
             f"The extent has {width * height:,.0f} cells of {cell:g} m; the limit is {MAX_CELLS:,}. Raise "
@@ -90,10 +92,8 @@ def grow_sheet(
 
 def _levels(bounds: Bounds, cell: float) -> list[int]:
     """The sizes of the cells, as multiples of ``cell``, the largest first."""
-    width, height, levels = (bounds[2] - bounds[0]) / cell, (bounds[3] - bounds[1]) / cell, [1]
-    while (
-        min(width, height) >= 2 * levels[0] * _FEWEST_ACROSS and width * height >= 4 * levels[0] ** 2 * _COARSEST_CELLS
-    ):
+    across, levels = np.divide(sides(bounds), cell), [1]
+    while (across := across / 2).min() >= _FEWEST_ACROSS and across.prod() >= _COARSEST_CELLS:
         levels.insert(0, 2 * levels[0])
     return levels
 
@@ -169,15 +169,13 @@ def _footprint(
     (west, east), (north, south) = flow.from_pixels(
         np.array([columns.start, columns.stop]), np.array([rows.start, rows.stop])
     )
-    ground = Grid.covering(
-        padded((west, south, east, north), 3 * flow.cell), flow.cell / (2 if flow.cell > 1.5 * bed.cell else 1)
-    )
-    ground = ground.with_values(bed.sample(*(centres := ground.centres())))
+    finer = 2 if flow.cell > _WORTH_HALVING * bed.cell else 1
+    ground = bed.resampled(padded((west, south, east, north), 3 * flow.cell), flow.cell / finer)
     least = least_thickness(sheet.depth[where][own], options, options.softness)
     excess = sheet.depth_on(ground) - exposure(ground) * least
     # Its share of the ice around, so that only a neighbour cuts it off.
     rimmed = Grid(np.pad(own * 1.0, 5), west - 5 * flow.cell, north + 5 * flow.cell, flow.cell)
-    share, ice = (np.nan_to_num(each.sample(*centres)) for each in (rimmed, iced))
+    share, ice = (np.nan_to_num(each.sample(*ground.centres())) for each in (rimmed, iced))
     cells = (excess > 0) & (share > ice / 2) & ~np.isnan(ground.values)
     pieces = ndimage.label(cells)[0]
     sizes = np.bincount(pieces[cells], minlength=1)

@@ -23,7 +23,7 @@ from .feeders import name_rival
 from .footprint import Footprint
 from .levels import first_glacier, refined
 from .margins import heights_above, lateral_moraines, margin_points, outside_margins
-from .options import GrowthOptions
+from .options import MOST_GRADIENT_RATIO, GrowthOptions
 from .physics import THINNING
 from .softness import fit_softness_to_points, fit_softness_to_stress, narrowed_stress_sd
 from .valley import TrialGlacier
@@ -249,7 +249,9 @@ def ensemble_of(likeliest: TrialGlacier, options: GrowthOptions, log_tau_sd: flo
     thinner, thicker = (likeliest.regrown(softness * np.exp(way * log_tau_sd / THINNING)) for way in (1, -1))
     others = (
         likeliest.regrown(softness, replace(options, sun_effect=options.sun_effect / _SUN_FACTOR)),
-        likeliest.regrown(softness, replace(options, gradient_ratio=min(options.gradient_ratio * _RATIO_FACTOR, 10))),
+        likeliest.regrown(
+            softness, replace(options, gradient_ratio=min(options.gradient_ratio * _RATIO_FACTOR, MOST_GRADIENT_RATIO))
+        ),
         likeliest.with_margin(_LEAST_FACTOR),
     )
     return Ensemble(likeliest, thinner, thicker, others)

@@ -9,7 +9,7 @@ from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
 from ..common.arrays import Mask
-from ..geo.geometry import padded
+from ..geo.geometry import bounds_of, padded
 from ..messages.errors import InputError, established
 from ..messages.monitor import Aside, Monitor
 from .basin import RIM, Basin
@@ -30,8 +30,8 @@ _LEFT_OUT, _TOO_COARSE = 0.02, 0.6
 _PARTLY, _WHOLLY = 0.3, 0.9
 #: From one round to the next, the expected area shrinks to no less than this share.
 _MOST_SHRINKING = 0.05
-#: The last cells are at least this share as wide as the first.
-_FINEST = 0.25
+#: The last cells are at least this share as wide as the first, and reach so many of the first past the glacier.
+_FINEST, _FINE_RIM = 0.25, 1.5
 #: The bed is read again for them if that makes its cells this many times finer.
 _WORTH_READING = 1.3
 
@@ -80,12 +80,12 @@ def refined(basin: Basin, coarse: TrialGlacier, monitor: Monitor) -> TrialGlacie
     near, iced = ndimage.binary_dilation(coarse.own, iterations=3), coarse.sheet.depth > 0
     patches = ndimage.label(iced & in_valley & ~coarse.own)[0]
     core = coarse.own | np.isin(patches, patches[near & (patches > 0)]) | near & in_valley & ~iced
-    bed, xy = basin.bed, grid.centres()[:, core]
+    bed = basin.bed
     if bed.cell > _WORTH_READING * max(cell / FINER, reader.dem.whole(reader.frame).cell):
-        bed = reader.read(padded((*xy.min(axis=1), *xy.max(axis=1)), 5 * grid.cell), cell / FINER, monitor)
+        bed = reader.read(padded(bounds_of(grid.centres()[:, core].T), 5 * grid.cell), cell / FINER, monitor)
     cell = max(cell, bed.cell)
-    place = bed, grid.with_values(core * 1.0), basin.terminus, cell, max(1.5 * grid.cell, 3 * cell), reader.frame.lat
-    domain = open_domain(*place, rough.known_bare, coarse.sheet)
+    wanted, rim = grid.with_values(core * 1.0), _FINE_RIM * max(grid.cell, _COARSER * cell)
+    domain = open_domain(bed, wanted, basin.terminus, cell, rim, reader.frame.lat, rough.known_bare, coarse.sheet)
     valley = OpenValley.on(domain, bed, basin.lines, rough.known_bare, rough.weight, monitor)
     lowest = coarse.reach.ela - FOR_THE_MAIN_VALLEY * coarse.ablation_height
     trial = replace(valley, route=rough.route).grow(coarse.options, coarse.softness, coarse, lowest)

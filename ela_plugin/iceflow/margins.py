@@ -27,8 +27,9 @@ _THICK = 0.35
 _BENT = 0.15
 #: A line is a margin if the ice on its outer side is under this share as thick as on its inner.
 _THINNER_OUTSIDE = 0.6
-#: The ice beside a moraine is that within this share of the root of the glacier's area.
-_BESIDE = 0.25
+#: The ice beside a moraine is that within this share of the root of the glacier's area. A lateral one lies within
+#: the second share of that reach from the ice.
+_BESIDE, _CLOSE = 0.25, 0.25
 _MOST_POINTS = 1000
 
 
@@ -90,7 +91,7 @@ def lateral_moraines(moraines: Sequence[BaseGeometry], glacier: Footprint, bed: 
             continue
         points = margin_points([moraine], bed)
         beside = tree.query_ball_point(points[:2].T, reach) if points.size else []
-        if len(beside) < 3 or not all(map(len, beside)) or np.median(tree.query(points[:2].T)[0]) > reach / 4:
+        if len(beside) < 3 or not all(map(len, beside)) or np.median(tree.query(points[:2].T)[0]) > _CLOSE * reach:
             continue
         share = heights_above(points, glacier) / np.array([max(depths[each].max(), 1.0) for each in beside])
         # An arc dips to the valley floor at its front.

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from ..common.options import Options, advanced_number, option
 
+MOST_GRADIENT_RATIO = 10
+
 
 @dataclass(frozen=True)
 class FlowOptions(Options):
@@ -40,7 +42,7 @@ class FlowOptions(Options):
         "Ice flow: ablation gradient ÷ accumulation gradient",
         "More than 1 feeds the glacier less.",
         0.2,
-        10,
+        MOST_GRADIENT_RATIO,
         added=True,
     )
     max_accumulation: float = advanced_number(

@@ -110,10 +110,9 @@ def covers(reach: ReachingIce, route: Array) -> bool:
 
 def front_reached(domain: Domain, ice: Ice) -> float:
     """The share of the front that has the glacier's ice within a cell."""
-    around = domain.mesh.neighbours.reshape(4, -1)
     touched = (ice.inflow > 0) & domain.front
     # A cell in a corner of the line has no open side, and counts with its neighbours.
-    return float((touched | touched[around].any(axis=0))[domain.front].mean())
+    return float((touched | touched[domain.mesh.neighbours].any(axis=0))[domain.front].mean())
 
 
 def cells_on_route(domain: Domain, route: Array | None) -> Index:
@@ -131,7 +130,7 @@ def _is_covered(domain: Domain, ice: Ice, way: Index) -> bool:
     if not len(way):
         return True
     mesh, from_toe = domain.mesh, domain.from_toe
-    beside, band = mesh.neighbours.reshape(4, -1), from_toe < from_toe[way[0]] + domain.terminus.span
+    beside, band = mesh.neighbours, from_toe < from_toe[way[0]] + domain.terminus.span
     around = np.vstack([way, beside[:, way]])
     band[around] = True
     pieces = ndimage.label(mesh.spread(band & (ice.thickness > 0)))[0][mesh.inside]

@@ -68,17 +68,17 @@ class Mesh:
 
     @cached_property
     def neighbours(self) -> Index:
-        """Each cell's four neighbours, as ``[axis, side, cell]``. A cell stands in for one that it lacks."""
+        """Each cell's four neighbours, as rows: north, south, west, east. A cell stands in for one that it lacks."""
         own = np.arange(len(self.bed))
         number = np.pad(self.spread(own, -1), 1, constant_values=-1)
-        shifted = [[number[:-2, 1:-1], number[2:, 1:-1]], [number[1:-1, :-2], number[1:-1, 2:]]]
-        found = np.array([[side[self.inside] for side in axis] for axis in shifted])
+        shifted = number[:-2, 1:-1], number[2:, 1:-1], number[1:-1, :-2], number[1:-1, 2:]
+        found = np.array([side[self.inside] for side in shifted])
         return np.where(found < 0, own, found)
 
     @cached_property
     def faces(self) -> tuple[Index, Index, Index]:
         """The axis that crosses each face, and the cells on its two sides."""
-        onward = self.neighbours[:, 1]
+        onward = self.neighbours[1::2]
         axis, first = np.nonzero(onward != np.arange(len(self.bed)))
         return axis, first, onward[axis, first]
 

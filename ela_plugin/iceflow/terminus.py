@@ -48,6 +48,10 @@ _WING_SPAN, _STRAIGHT_ON = 0.1, 0.03
 _LAST_STRETCH, _SHORTEST_WING = 0.3, 0.3
 #: The ground that places the toe and the wings is smoothed over this many cells.
 _SMOOTHING = 1.5
+#: A line has two sides once wiggles under this share of its span are passed over: for cells, feeders and streams.
+_CELL_WIGGLES, _FEEDER_WIGGLES, _STREAM_WIGGLES = 1 / 50, 1 / 20, 1 / 10
+#: A stream is beside a moraine within so many half widths, unless it lies below it by over this share of that.
+_BESIDE, _BELOW = 2, 1 / 3
 #: The points of a moraine within about this height (m) of the lowest share in the toe.
 _TOE_HEIGHT = 2.0
 #: A moraine is carried on to the nearest stream that drains this share of the largest beside it.
@@ -89,19 +93,19 @@ class Terminus:
 
     def beyond(self, grid: Grid, reach: float) -> Mask:
         """The cells on the outer side, up to ``reach`` (m) from the limit."""
-        return _left_of(self.limit[::-1], grid, reach, self.span)
+        return _cells_left_of(self.limit[::-1], grid, reach, self.span)
 
     def within(self, grid: Grid, reach: float) -> Mask:
         """The cells on the inner side, up to ``reach`` (m) from the limit."""
-        return _left_of(self.limit, grid, reach, self.span)
+        return _cells_left_of(self.limit, grid, reach, self.span)
 
 
-def _left_of(line: Array, grid: Grid, reach: float, span: float) -> Mask:
+def _cells_left_of(line: Array, grid: Grid, reach: float, span: float) -> Mask:
     """The cells up to ``reach`` (m) to the left of ``line``."""
     centres = grid.centres()
     low, high = line.min(axis=0) - reach, line.max(axis=0) + reach
     near = (np.abs(centres.T - (low + high) / 2) <= (high - low) / 2).all(axis=2).T
-    offset, abreast = offsets_from(line, centres[:, near].T, max(grid.cell, span / 50))
+    offset, abreast = offsets_from(line, centres[:, near].T, max(grid.cell, _CELL_WIGGLES * span))
     left = np.zeros(grid.shape, bool)
     left[near] = abreast & (offset > 0) & (offset < reach)
     return left
@@ -134,7 +138,7 @@ def find_terminus(crest: Array, trunk: LineString | None, drainage: Drainage, be
         line, stream = _facing_its_stream(_across_the_valley(crest, drainage, bed, monitor), drainage, bed)
     else:
         stream = densify(vertices(trunk)[::-1], bed.cell)
-        line = _facing(_across_the_trunk(crest, stream), stream)
+        line = _facing_the_trunk(_across_the_trunk(crest, stream), stream)
     drained = bed.with_values(drainage.area).sample(*stream[: max(len(stream) // 4, 3)].T)
     width = float(half_width(np.nan_to_num(drained).max()))
     heading = _heading(stream, line, 2 * width)
@@ -179,7 +183,7 @@ def _facing_its_stream(line: Array, drainage: Drainage, bed: Grid) -> tuple[Arra
     feeders = np.flatnonzero(on_line[drainage.ahead] & ~on_line)
     if not len(feeders):
         raise InputError(NO_VALLEY)
-    is_left = offsets_from(line, drainage.centres(feeders), max(bed.cell, span_of(line) / 20))[0] > 0
+    is_left = offsets_from(line, drainage.centres(feeders), max(bed.cell, _FEEDER_WIGGLES * span_of(line)))[0] > 0
     left, right = (drainage.area.flat[feeders[side]].sum() for side in (is_left, ~is_left))
     bow = bulge(line)
     if left * (_AGAINST_THE_ARC ** np.sign(bow) if abs(bow) > ARC else 1) < right:
@@ -190,7 +194,7 @@ def _facing_its_stream(line: Array, drainage: Drainage, bed: Grid) -> tuple[Arra
     return line, drainage.centres(np.append(drainage.ahead[outlet], _main_stream(drainage, outlet, high_ground)))
 
 
-def _facing(line: Array, stream: Array) -> Array:
+def _facing_the_trunk(line: Array, stream: Array) -> Array:
     """``line`` with the last stretch of ``stream`` on its left."""
     behind = points_along(stream, np.minimum(span_of(line) * np.linspace(0.5, 1.5, 5), chainage(stream)[-1]))
     (dx, dy), (x, y) = line[-1] - line[0], behind.mean(axis=0) - points_along(line, chainage(line)[-1:] / 2)[0]
@@ -211,7 +215,7 @@ def _main_stream(drainage: Drainage, outlet: int, gathered: Array) -> Index:
 
 def _across_the_trunk(line: Array, stream: Array) -> Array:
     """``line``, carried over to the far bank if the trunk ends off one of its ends."""
-    if offsets_from(line, stream[:1], span_of(line) / 10)[1][0]:
+    if offsets_from(line, stream[:1], _STREAM_WIGGLES * span_of(line))[1][0]:
         return line
     line = min((line, line[::-1]), key=lambda each: float(np.hypot(*(each[-1] - stream[0]))))
     heading = _heading(stream, line)
@@ -230,12 +234,12 @@ def _across_the_valley(line: Array, drainage: Drainage, bed: Grid, monitor: Moni
         return line
     places, drained = drainage.centres(cells), drainage.area.flat[cells]
     distance = cKDTree(xy).query(places)[0]
-    reach = 2 * half_width(drained)
-    beside = (distance < reach) & (np.nanmin(z) - drainage.filled.values.flat[cells] < reach / 3)
+    reach = _BESIDE * half_width(drained)
+    beside = (distance < reach) & (np.nanmin(z) - drainage.filled.values.flat[cells] < _BELOW * reach)
     if not beside.any():
         return line
     bow, nearest = bulge(line), places[beside][[np.argmax(drained[beside] / (1 + distance[beside] / reach[beside]))]]
-    offset, abreast = offsets_from(line, nearest, span_of(line) / 10)
+    offset, abreast = offsets_from(line, nearest, _STREAM_WIGGLES * span_of(line))
     passes_outside = abs(bow) > 2 * ARC and bool(abreast[0]) and offset[0] * bow < 0
     if own > _HILLSIDE and (passes_outside or _spans_a_hollow(xy, z, _OFF_CENTRE)):
         if drained[beside].max() > _DWARFED * own:

@@ -13,7 +13,7 @@ from pathlib import PurePosixPath
 from ..messages.errors import InputError
 from ..messages.wording import listed
 
-_PREFIXES = {".zip": "/vsizip/", ".tar": "/vsitar/", ".tgz": "/vsitar/", ".tar.gz": "/vsitar/"}
+ARCHIVE_PREFIXES = {".zip": "/vsizip/", ".tar": "/vsitar/", ".tgz": "/vsitar/", ".tar.gz": "/vsitar/"}
 _RASTER = r".*(\.(tiff?|hgt|asc|img|bil|flt|dem|dt[012]|vrt|grd|nc|jp2|sdat|xyz|bt|rst)|(^|/)hdr\.adf)"
 #: The masks, counts and previews that come with ASTER, ALOS, ArcticDEM, REMA and Copernicus tiles.
 _AUXILIARY = (
@@ -25,7 +25,7 @@ _AUXILIARY = (
 def raster_in_archive(path: str, name: str) -> str:
     """GDAL's path to the one raster in the archive ``path``. Any other path is returned as it is."""
     file = re.sub(r"^/vsi(zip|tar)/", "", path)
-    prefix = next((prefix for end, prefix in _PREFIXES.items() if file.lower().endswith(end)), "")
+    prefix = next((prefix for end, prefix in ARCHIVE_PREFIXES.items() if file.lower().endswith(end)), "")
     if not (prefix and os.path.isfile(file)):
         return path
     rasters = [each for each in _members(file, os.path.getmtime(file)) if re.fullmatch(_RASTER, each.lower())]

@@ -13,7 +13,7 @@ from ..dem.raster import Raster
 from ..dem.todays_ice import remove_ice
 from ..geo.cells import fill_nearest
 from ..geo.frame import LocalFrame
-from ..geo.geometry import densify, padded, paths
+from ..geo.geometry import densify, padded, paths, sides
 from ..geo.grid import Grid
 from ..glaciers.glacier import Shape
 from ..hypsometry.calibrated import CalibratedEla, calibrated_ela
@@ -23,6 +23,7 @@ from ..iceflow.forward import FedGlacier, cell_size, glaciers_of, grow_sheet
 from ..iceflow.options import GlaciationOptions
 from ..messages.errors import InputError
 from ..messages.monitor import UNWATCHED, Aside, Monitor
+from ..rasters.blocks import map_position
 from ..thickness.inventory import IceBody
 from .body import Body
 
@@ -74,7 +75,7 @@ def glaciate_terrain(
     """The glaciers under ``ela`` (m), that of level ground. ``thickness`` is today's ice, which is removed first."""
     if not isinstance(ela, Raster) and not np.isfinite(ela):
         raise InputError(f"The ELA must be a finite number, not {ela}.")
-    frame, bed, cell = _bed(dem, extent, thickness, options, monitor)
+    frame, bed, cell = _ice_free_ground(dem, extent, thickness, options, monitor)
     low, high = float(np.nanmin(bed.values)), float(np.nanmax(bed.values))
     mapped = _ela_on(bed, ela, frame, cell)
     field = mapped.with_values(fill_nearest(mapped.values))
@@ -107,18 +108,17 @@ def _ela_on(bed: Grid, ela: float | Raster, frame: LocalFrame, cell: float) -> G
     return mapped
 
 
-def _bed(
+def _ice_free_ground(
     dem: Raster, extent: Shape | None, thickness: Raster | None, options: GlaciationOptions, monitor: Monitor
 ) -> tuple[LocalFrame, Grid, float]:
     """The frame, the ice-free ground of the extent with its gaps bridged, and the side (m) of the flow's cells."""
-    x0, a, b, y0, c, d = dem.info.transform
-    corners = [(x0 + a * i + b * j, y0 + c * i + d * j) for i in (0, dem.info.columns) for j in (0, dem.info.rows)]
+    corners = [map_position(dem.info.transform, j, i) for i in (0, dem.info.columns) for j in (0, dem.info.rows)]
     extent = extent or Shape(MultiPoint(corners).convex_hull, dem.info.crs)
     edge = MultiPoint(densify(paths(extent.geometry.convex_hull)[0], extent.geometry.length / 100).tolist())
     frame = LocalFrame.around(edge, extent.crs)
     area = frame.bring(edge, extent.crs).convex_hull
     bounds = area.bounds
-    if max(bounds[2] - bounds[0], bounds[3] - bounds[1]) > _MAX_SPAN:
+    if max(sides(bounds)) > _MAX_SPAN:
         raise InputError(f"The extent is more than {_MAX_SPAN / 1000:g} km across. Give a smaller 'Extent'.")
     cell = cell_size(bounds, dem.whole(frame).cell, options)
     window = dem.read(frame, bounds, Aside(monitor))
@@ -134,7 +134,7 @@ def _bed(
             f"Gaps in the {dem.name} over {holes.sum() / known.sum():.1%} of the extent were bridged by interpolation."
         )
         terrain = terrain.with_values(bridge(terrain.values, holes))
-    return frame, terrain if thickness is None else remove_ice(terrain, thickness, frame, monitor), cell
+    return frame, remove_ice(terrain, thickness, frame, monitor), cell
 
 
 def _measured_glacier(

@@ -88,7 +88,7 @@ def reconstruct_by_flow(
         monitor,
         network=drawn.network if drawn else None,
     )
-    bed = flowlines.terrain if thickness is None else remove_ice(flowlines.terrain, thickness, glacier.frame, monitor)
+    bed = remove_ice(flowlines.terrain, thickness, glacier.frame, monitor)
     plate = tapered_surface(grown.best.sheet, grown.footprint.ground, grown.footprint.excess)
     body = Body(outline, plate, ground_around(outline, bed), grown.basin.reader.water_level)
     lines = sample_flowlines(flowlines.network, bed)

@@ -54,7 +54,7 @@ def reconstruct_by_flowlines(
         settings.growth.name_unused(None, "the outline fixes the extent, so no ice was grown", monitor)
     network = grown.flowlines.network if grown else None
     flowlines = find_flowlines(glacier, dem, settings.flowlines, settings.tracing, monitor, network=network)
-    bed = flowlines.terrain if thickness is None else remove_ice(flowlines.terrain, thickness, glacier.frame, monitor)
+    bed = remove_ice(flowlines.terrain, thickness, glacier.frame, monitor)
     check_network(flowlines.network, monitor)
     monitor.check(0.2)
     today, floor = bed.with_values(flowlines.terrain.values - bed.values), bed

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..centerlines.flowlines import Flowlines
 from ..centerlines.options import FlowlineOptions
-from ..geo.geometry import padded
+from ..geo.geometry import padded, sides
 from ..geo.grid import Grid, cell_for
 from ..glaciers.glacier import Glacier
 from ..messages.monitor import UNWATCHED, Monitor
@@ -66,8 +66,6 @@ def survey_setting(
 
 def ground_around(region: BaseGeometry, bed: Grid) -> Grid:
     """The bed round ``region``, on no more cells than the measurements need."""
-    size = max(region.bounds[2] - region.bounds[0], region.bounds[3] - region.bounds[1])
-    bounds = padded(region.bounds, SURROUNDINGS * size)
+    bounds = padded(region.bounds, SURROUNDINGS * max(sides(region.bounds)))
     cell = max(bed.cell, cell_for(bounds, _WORKING_CELLS))
-    grid = Grid.covering(padded(bounds, 2 * cell), cell)
-    return grid.with_values(bed.sample(*grid.centres()))
+    return bed.resampled(padded(bounds, 2 * cell), cell)

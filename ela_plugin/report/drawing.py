@@ -20,7 +20,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from shapely.geometry.base import BaseGeometry
 
 from ..geo.cells import fill_nearest
-from ..geo.geometry import Bounds, padded, paths
+from ..geo.geometry import Bounds, padded, paths, sides
 from ..geo.grid import Grid
 from .document import Picture
 
@@ -75,7 +75,7 @@ def draw_shape(axes: Axes, geometry: BaseGeometry, colour: str, width: float = 1
 
 def base_map(axes: Axes, terrain: Grid | None, bounds: Bounds, title: str) -> None:
     """A hillshade around ``bounds``, north up. Draw on it in the frame's metres; ticks show kilometres."""
-    west, south, east, north = padded(bounds, 0.06 * max(bounds[2] - bounds[0], bounds[3] - bounds[1]))
+    west, south, east, north = padded(bounds, 0.06 * max(sides(bounds)))
     if terrain is not None:
         _hillshade(axes, terrain, (west, south, east, north))
     axes.set(xlim=(west, east), ylim=(south, north), aspect="equal")
@@ -86,9 +86,8 @@ def base_map(axes: Axes, terrain: Grid | None, bounds: Bounds, title: str) -> No
 
 
 def _hillshade(axes: Axes, terrain: Grid, bounds: Bounds) -> None:
-    cell = max(terrain.cell, max(bounds[2] - bounds[0], bounds[3] - bounds[1]) / _MAP_PIXELS)
-    view = Grid.covering(bounds, cell)
-    z = terrain.sample(*view.centres())
+    view = terrain.resampled(bounds, max(terrain.cell, max(sides(bounds)) / _MAP_PIXELS))
+    z, cell = view.values, view.cell
     if np.isnan(z).all() or min(z.shape) < 2:
         return
     shade = LightSource(315, 45).hillshade(fill_nearest(z), dx=cell, dy=cell)

@@ -20,7 +20,7 @@ from ..climate.pairing import Result
 from ..common.arrays import Array
 from ..dem.raster import Raster
 from ..geo.frame import WGS84, LocalFrame
-from ..geo.geometry import Bounds, collect, coordinates, padded, parts, paths
+from ..geo.geometry import Bounds, collect, coordinates, padded, parts, paths, sides
 from ..geo.grid import cell_for
 from ..messages.errors import established
 from ..messages.monitor import Aside, Monitor
@@ -72,8 +72,8 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
         return reframed(shape, entry.frame or frame, frame)
 
     outlines = {each: in_map_frame(each, each.outline) for each in sheet.entries}
-    west, south, east, north = bounds = collect(outlines.values()).bounds
-    around = padded(bounds, 0.08 * max(east - west, north - south))
+    bounds = collect(outlines.values()).bounds
+    around = padded(bounds, 0.08 * max(sides(bounds)))
     window = dem.read(frame, around, Aside(monitor), 4 * _TERRAIN_CELLS)
     terrain = window.to_grid(around, max(window.cell, cell_for(around, _TERRAIN_CELLS)))
     shapes = [each.shape.in_frame(frame) for each in today if each.shape]
@@ -83,7 +83,7 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
         base_map(axes, terrain, bounds, "")
-        space = _LabelSpace(_LABEL_SHARE * max(east - west, north - south))
+        space = _LabelSpace(_LABEL_SHARE * max(sides(bounds)))
         draw_shape(axes, present, "white", 1.0)
         for entry in sheet.entries:
             colour, outline = sheet.colour(entry), outlines[entry]
@@ -101,7 +101,7 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
         for section in sheet.sections:
             line = in_map_frame(section.owner, section.line)
             draw_shape(axes, line, INK, 0.5)
-            if line.length > _LABELLED_LENGTH_SHARE * max(east - west, north - south):
+            if line.length > _LABELLED_LENGTH_SHARE * max(sides(bounds)):
                 _label_contours(axes, section, line, sheet, space)
         _graticule(axes, frame)
         _scale_bar(axes)

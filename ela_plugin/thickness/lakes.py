@@ -15,7 +15,7 @@ from shapely.geometry.base import BaseGeometry
 from ..common.arrays import Array, Mask
 from ..dem.terrain import MIN_CELLS
 from ..geo.frame import LocalFrame
-from ..geo.geometry import padded, repair_polygon
+from ..geo.geometry import padded, repair_polygon, sides
 from ..geo.window import Window
 from ..glaciers.glacier import Shape
 from ..messages.errors import InputError
@@ -109,7 +109,7 @@ def _read_surroundings(ground: Ground, frame: LocalFrame, shore: BaseGeometry, m
             f"The lake is too small for the DEM's cells of {cell:.3g} m. Use a finer DEM, or leave it out."
         )
     bounds = padded(shore.bounds, max(_RIM_SHARE * shore.area**0.5, _RIM_CELLS * cell, _DAM_REACH))
-    if (bounds[2] - bounds[0]) * (bounds[3] - bounds[1]) > _MOST_CELLS * cell**2:
+    if np.prod(sides(bounds)) > _MOST_CELLS * cell**2:
         raise InputError(f"The lake spans more than {_MOST_CELLS:,} cells. Resample the DEM to larger cells.")
     return ground.dem.read(frame, bounds, monitor, max_cells=None)
 

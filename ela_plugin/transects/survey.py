@@ -95,7 +95,7 @@ def survey_glacier(
             f"The thickness raster was not used, since {options.called('dem_type')} says that the DEM is this "
             "glacier's surface. For a former glacier, set that to the terrain."
         )
-    elif thickness is not None:
+    else:
         terrain = remove_ice(terrain, thickness, glacier.frame, monitor)
     if glacier.outline is None and not is_surface:
         network = without_drowned(network, terrain, ice, monitor)

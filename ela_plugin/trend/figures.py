@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..geo.geometry import sides
 from ..geo.grid import Grid, cell_for
 from ..messages.wording import HALF_INTERVAL
 from ..report.document import Picture
@@ -55,7 +56,7 @@ def _draw_map(axes: Axes, trend: Trend) -> None:
         *trend.xy.T, size, residuals, cmap="RdBu_r", vmin=-limit, vmax=limit, edgecolors=INK, linewidths=0.4, zorder=3
     )
     colour_bar(axes, marks, "Residual (m)")
-    arrow = 0.2 * min(bounds[2] - bounds[0], bounds[3] - bounds[1]) * _uphill(trend)
+    arrow = 0.2 * min(sides(bounds)) * _uphill(trend)
     centre = trend.axes.centre
     axes.annotate("", centre + arrow, centre - arrow, arrowprops={"arrowstyle": "-|>", "color": INK, "lw": 1.5})
 

@@ -70,7 +70,7 @@ class Hypsometric(ElaAlgorithm):
     OPTIONS = (Calibration, Ratios, HypsometryOptions, DemOptions, WorkerOptions)
     RARELY_USED = ("CAL_REGION",)
     OUTPUTS = (OUTPUT, ELA_LINES, HYPSOMETRY, SWEEP, REPORT)
-    ELA_FIELD = "ela_aabr"
+    AVERAGED_AS_ELA = "ela_aabr"
 
     def inputs(self) -> list[parameters.Parameter]:
         return [

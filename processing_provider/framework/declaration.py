@@ -38,8 +38,8 @@ class Declaration(QgsProcessingAlgorithm):
     #: Single parameters that go under "Advanced" here.
     RARELY_USED: ClassVar[tuple[str, ...]] = ()
     OUTPUTS: ClassVar[tuple[Output | RasterOutput | ReportOutput, ...]] = ()
-    #: The field of ``OUTPUT`` whose mean is returned as the number ``ELA``.
-    ELA_FIELD: ClassVar[str] = ""
+    #: The field of ``OUTPUT`` whose mean is returned as the number ``ELA``. The one to quote is ``ELA_CAL``.
+    AVERAGED_AS_ELA: ClassVar[str] = ""
 
     def glacier_output(self) -> Output | None:
         """The output with one row for each glacier."""
@@ -49,7 +49,7 @@ class Declaration(QgsProcessingAlgorithm):
         """The fields whose means are returned for models, by the name of the number."""
         output = self.glacier_output()
         fields = {field.name: field for field in output.fields} if output else {}
-        wanted = {"ELA_CAL": CALIBRATED_ELA.value, "ELA": self.ELA_FIELD}
+        wanted = {"ELA_CAL": CALIBRATED_ELA.value, "ELA": self.AVERAGED_AS_ELA}
         return {number: fields[name] for number, name in wanted.items() if name in fields}
 
     def needs_surface(self) -> bool:

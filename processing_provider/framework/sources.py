@@ -24,9 +24,9 @@ from qgis.PyQt.QtCore import QUrl
 
 from ...ela_plugin.messages.errors import InputError
 from ...ela_plugin.messages.privacy import file_name
-from ...ela_plugin.rasters.archives import raster_in_archive
+from ...ela_plugin.rasters.archives import ARCHIVE_PREFIXES, raster_in_archive
 
-_ARCHIVES = {".zip": "/vsizip/", ".tar": "/vsitar/", ".tgz": "/vsitar/", ".tar.gz": "/vsitar/", ".gz": "/vsigzip/"}
+_ARCHIVES = {**ARCHIVE_PREFIXES, ".gz": "/vsigzip/"}
 #: The property in which a layer that we opened keeps its path into an archive.
 _OWN_PATH = "ela/path"
 _SIDECARS = "GDAL_PAM_ENABLED"

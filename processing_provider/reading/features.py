@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsField, QgsFields
+from shapely.geometry.base import BaseGeometry
 
 from ...ela_plugin.glaciers.glacier import Shape
 from ...ela_plugin.glaciers.inventory import Layer
@@ -48,10 +49,10 @@ class Features:
         """The values of the first of ``fields`` that the layer has; all None if it has none of them."""
         return next((self.column(field) for field in fields if self.has(field)), [None] * len(self.ids))
 
-    def only(self, rows: list[int]) -> Features:
-        layer = replace(self.layer, geometries=[self.layer.geometries[row] for row in rows])
-        attributes = [self.attributes[row] for row in rows]
-        return replace(self, layer=layer, attributes=attributes, ids=[self.ids[row] for row in rows])
+    def only(self, shapes: Mapping[int, BaseGeometry | None]) -> Features:
+        """The rows that have an entry in ``shapes``, with that as their geometry."""
+        layer, ids = replace(self.layer, geometries=list(shapes.values())), [self.ids[row] for row in shapes]
+        return replace(self, layer=layer, attributes=[self.attributes[row] for row in shapes], ids=ids)
 
     def numbers(self, field: str) -> list[float | None]:
         """A field's values as numbers. In text, a comma is a decimal mark only where some value proves it."""

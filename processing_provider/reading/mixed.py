@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from osgeo import gdal
 from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProviderRegistry, QgsWkbTypes
@@ -81,7 +80,7 @@ def only_fitting(run: Run, source: Features, geometries: Sequence[Geometry]) -> 
             f"{source.name} mixes {_counts_text(used)}, and all were used. If some are something else, save the others "
             "as a layer of their own."
         )
-    return replace(source.only(list(kept)), layer=replace(source.layer, geometries=list(kept.values())))
+    return source.only(kept)
 
 
 def _by_kind(shape: BaseGeometry | None) -> dict[Geometry, BaseGeometry]:

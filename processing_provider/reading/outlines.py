@@ -49,4 +49,4 @@ def only_glaciers(run: Run, source: Features) -> Features:
     glaciers = run.call(
         lambda monitor: glims_glaciers(source.layer.geometries, columns, monitor), doing="Cutting out rocks"
     )
-    return replace(source.only(list(glaciers)), layer=replace(source.layer, geometries=list(glaciers.values())))
+    return source.only(glaciers)

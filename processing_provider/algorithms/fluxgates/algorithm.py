@@ -31,7 +31,7 @@ class FluxGates(ElaAlgorithm):
     TAGS = ("flux", "gate", "velocity", "emergence", "continuity", "gradient", "mass balance")
     OPTIONS = (FluxOptions, FirnOptions, ErrorOptions, DemOptions, WorkerOptions)
     OUTPUTS = (OUTPUT, BINS, GATE_FLUX, REPORT)
-    ELA_FIELD = "ela"
+    AVERAGED_AS_ELA = "ela"
 
     def inputs(self) -> list[parameters.Parameter]:
         return [

@@ -45,7 +45,7 @@ class ElaFromWeather(TakesZippedRasters, ElaAlgorithm):
     TAGS = ("mass balance", "climate", "temperature index", "degree day", "melt", "crampon", "palaeotemperature")
     OPTIONS = (*_SETTINGS, ObservationFormat, WeatherFormat, DemOptions, WorkerOptions)
     OUTPUTS = (OUTPUT, ANNUAL, BANDS, DAILY, MEMBERS, ELA_LINES, REPORT)
-    ELA_FIELD = "ela"
+    AVERAGED_AS_ELA = "ela"
 
     def inputs(self) -> list[parameters.Parameter]:
         elevation = QgsProcessingParameterNumber(

@@ -49,7 +49,7 @@ class Reconstruct(ElaAlgorithm):
         declared.PROFILE,
         declared.REPORT,
     )
-    ELA_FIELD = "ela_aabr"
+    AVERAGED_AS_ELA = "ela_aabr"
 
     def inputs(self) -> list[parameters.Parameter]:
         return declared.inputs()

@@ -45,7 +45,7 @@ class EstimateEla(ElaAlgorithm):
         shape.SAMPLES,
         shape.REPORT,
     )
-    ELA_FIELD = "ela"
+    AVERAGED_AS_ELA = "ela"
 
     def inputs(self) -> list[parameters.Parameter]:
         return shape.survey_inputs()

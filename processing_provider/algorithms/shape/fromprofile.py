@@ -33,7 +33,7 @@ class FromProfile(ElaAlgorithm):
     ADVANCED_OPTIONS = (Ratios, WorkerOptions)
     RARELY_USED = ("CAL_REGION", *shape.MODEL_SETTINGS)
     OUTPUTS = (shape.ESTIMATE, shape.SAMPLES, shape.REPORT)
-    ELA_FIELD = "ela"
+    AVERAGED_AS_ELA = "ela"
 
     def inputs(self) -> list[parameters.Parameter]:
         help_text = "From 'Sample transects' or 'Estimate ELA', as they are or edited."

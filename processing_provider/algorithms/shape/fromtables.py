@@ -32,7 +32,7 @@ class FromTables(ElaAlgorithm):
         shape.SAMPLES,
         shape.REPORT,
     )
-    ELA_FIELD = "ela"
+    AVERAGED_AS_ELA = "ela"
 
     def inputs(self) -> list[parameters.Parameter]:
         return [
