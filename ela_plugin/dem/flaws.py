@@ -4,6 +4,8 @@ They are pits, spikes, and voids whose fill value an earlier resampling has smea
 that it leads from one level to another, so its cells lie within the range of the ground round it.
 
 The thresholds were set on the real and the damaged DEMs of docs/validation/inputs.md, with none left out.
+
+The thresholds were set on the real and the damaged DEMs of docs/validation/inputs.md, with none left out.
 """
 
 from __future__ import annotations

@@ -63,6 +63,7 @@ class Mosaic:
         return not self._stored
 
     def add(self, patch: Patch) -> None:
+        """Take in the cells of ``patch`` that lie on the DEM."""
         for place in self._dem.places_of(patch.block):
             inside = place.overlap(self._dem.info.block)
             if inside is not None:

@@ -1,6 +1,8 @@
 """Straight steps in a DEM, where tiles of different datum, date or position were joined.
 
 The thresholds were set on the real and the damaged DEMs of docs/validation/inputs.md, with none left out.
+
+The thresholds were set on the real and the damaged DEMs of docs/validation/inputs.md, with none left out.
 """
 
 from __future__ import annotations

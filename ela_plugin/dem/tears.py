@@ -111,7 +111,7 @@ def _regression_terms(z: Array, steps: Array, rows: Index) -> Array:
 
 
 def _best_shift(sums: Array) -> tuple[Array, Array, Index]:
-    """Of each row's best stretch from its first cell: the F statistic, the shift (cells) and the length (cells)."""
+    """The F statistic, shift (cells) and length (cells) of each row's best stretch from its first cell."""
     xx, xy, yy, xs, ys, ss, count = sums
     xx, yy = xx + _LEAST_SLOPES, yy + _LEAST_SLOPES
     dx, dy = np.array([yy * xs - xy * ys, xx * ys - xy * xs]) / (xx * yy - xy**2)

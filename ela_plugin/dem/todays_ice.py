@@ -1,6 +1,8 @@
 """Taking today's ice off the terrain, and whether a raster can be the thickness of that ice.
 
 The thresholds were set on the real surfaces and beds of docs/validation/inputs.md, with none left out.
+
+The thresholds were set on the real and the damaged DEMs of docs/validation/inputs.md, with none left out.
 """
 
 from __future__ import annotations

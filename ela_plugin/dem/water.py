@@ -1,6 +1,8 @@
 """The sea, or a lake, at a glacier's toe. A glacier that calves obeys neither the ELA model nor the usual ratios.
 
 The thresholds were set on the real and the damaged DEMs of docs/validation/inputs.md, with none left out.
+
+The thresholds were set on the real and the damaged DEMs of docs/validation/inputs.md, with none left out.
 """
 
 from __future__ import annotations

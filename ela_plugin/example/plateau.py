@@ -79,6 +79,7 @@ def _ground(x: Array, y: Array) -> Array:
 
 
 def make_plateau(tilt: float = TILT) -> Plateau:
+    """The ice cap that the flow grows on a generated plateau, under an ELA that rises eastward by ``tilt``."""
     grid = Grid.covering((MIDDLE[0] - 7000, MIDDLE[1] - 7000, MIDDLE[0] + 7000, MIDDLE[1] + 7000), _CELL)
     ground, options, quiet = grid.with_values(_ground(*grid.centres())), GlaciationOptions(), Monitor()
     ela = grid.with_values(ELA + tilt * (grid.centres()[0] - MIDDLE[0]))

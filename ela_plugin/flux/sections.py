@@ -81,6 +81,7 @@ class GateSection:
 
     @property
     def sounded(self) -> bool:
+        """Whether any radar sounding lies on the gate."""
         return bool(self.joined("soundings").size)
 
     def fault(self, max_gap: float) -> str:

@@ -121,7 +121,7 @@ class LocalFrame:
         return cls(round(float(lon), 4), round(float(lat), 4))
 
     def __reduce__(self) -> tuple[type[LocalFrame], tuple[float, float]]:
-        """Without its projection, which is made anew in a process that needs it."""
+        """The frame as it goes to a worker: its origin, from which the projection is made anew."""
         return LocalFrame, (self.lon, self.lat)
 
     @property

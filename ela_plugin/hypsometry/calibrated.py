@@ -66,7 +66,9 @@ def calibrated_ela(
     terms: Iterable[ErrorTerm] = (),
     fit: Fit = FIT,
 ) -> CalibratedEla:
-    """The calibrated ELA of an ice surface. ``terms`` are the errors of a surface or an outline that is modelled."""
+    """The calibrated ELA (m) of an ice surface with its 95 % interval: the AABR's, with the ratio of ``FIT``.
+
+    ``terms`` are the errors of a surface or an outline that is modelled. See docs/methods/hypsometric.md."""
     z_range = hypsometry.z_max - hypsometry.z_min
     chosen, chosen_sd = options.chosen_ratio()
     ratio = balance_ratio(hypsometry, options, fit)

@@ -1,4 +1,7 @@
-"""Mapped outlines that share a border are one body of ice, and one outline may be several glaciers."""
+"""Mapped outlines that share a border are one body of ice, and one outline may be several glaciers.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""An icefield's outlets, parted where its own surface parts the ice."""
+"""An icefield's outlets, parted where its own surface parts the ice.
+
+The numbers here were chosen on Vatnajökull.
+"""
 
 from __future__ import annotations
 

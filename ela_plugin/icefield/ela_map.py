@@ -1,4 +1,7 @@
-"""The ELA across an icefield, on the footing of its outlets' calibrated ELAs."""
+"""The ELA across an icefield, on the footing of its outlets' calibrated ELAs.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The outlets' ELAs at which the ice just reaches every moraine."""
+"""The outlets' ELAs at which the ice just reaches every moraine.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

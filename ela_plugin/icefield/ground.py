@@ -1,4 +1,7 @@
-"""The bed under an icefield, and the cells that its ice flows on."""
+"""The bed under an icefield, and the cells that its ice flows on.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Which outlines are one icefield: those that share a border."""
+"""Which outlines are one icefield: those that share a border.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

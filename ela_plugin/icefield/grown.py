@@ -1,4 +1,7 @@
-"""An icefield from the terminal moraines of its outlets."""
+"""An icefield from the terminal moraines of its outlets.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -75,6 +78,7 @@ def _of_one_time(members: Sequence[Member], failed: list[Outlet]) -> list[Member
     """The moraines without those that stand across the trunk of another's glacier."""
 
     def blocks(inner: FirstGrowth, outer: FirstGrowth) -> bool:
+        """Whether the ``inner`` moraine lies across the way of most of the ``outer`` one's glacier."""
         solo, toe = outer.first, inner.basin.terminus.toe
         own = solo.sheet.bed.centres()[:, solo.own]
         if not solo.sheet.bed.lies_in(solo.own, toe[:1], toe[1:])[0]:
@@ -122,6 +126,7 @@ def _fit_to_moraines(starts: Sequence[FirstGrowth], inputs: FieldInputs, monitor
     evidence = SoftnessEvidence(points, whole.ground, inputs.tau, inputs.weight, inputs.settings.spread.evidence_sd)
 
     def softened(ice: FittedIce, softness: float) -> FittedIce:
+        """``ice`` with another softness, or as it is if that would not reach every moraine."""
         other = refitted(ice, ice.ground, limits, softness, monitor)
         return other if other.arrived.all() else ice
 

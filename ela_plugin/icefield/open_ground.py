@@ -1,4 +1,7 @@
-"""One open ground for all the moraines of an icefield, and an ELA that passes smoothly from outlet to outlet."""
+"""One open ground for all the moraines of an icefield, and an ELA that passes smoothly from outlet to outlet.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

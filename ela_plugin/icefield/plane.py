@@ -1,4 +1,7 @@
-"""The plane through values at a few places."""
+"""The plane through values at a few places.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

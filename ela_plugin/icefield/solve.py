@@ -1,4 +1,7 @@
-"""All the icefields in the layers of one time."""
+"""All the icefields in the layers of one time.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Trimlines as heights of the ice, and the softness that meets them."""
+"""Trimlines as heights of the ice, and the softness that meets them.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

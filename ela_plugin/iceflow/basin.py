@@ -1,4 +1,7 @@
-"""The ground above a moraine. Its streams give a first guess of where the ice lay, and never bound it."""
+"""The ground above a moraine. Its streams give a first guess of where the ice lay, and never bound it.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

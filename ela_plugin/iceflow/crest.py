@@ -1,4 +1,7 @@
-"""A mapped moraine as one line, whether it was drawn as a line, in pieces, or as a ridge's polygon."""
+"""A mapped moraine as one line, whether it was drawn as a line, in pieces, or as a ridge's polygon.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

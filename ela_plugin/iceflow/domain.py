@@ -1,4 +1,7 @@
-"""Open ground for the ice to flow over: it leaves at the moraine, and wherever else it reaches the edge."""
+"""Open ground for the ice to flow over: it leaves at the moraine, and wherever else it reaches the edge.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Signs that a grown glacier is not the one that left the moraine, or could not have existed."""
+"""Signs that a grown glacier is not the one that left the moraine, or could not have existed.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

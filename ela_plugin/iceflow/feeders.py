@@ -1,4 +1,7 @@
-"""Which valley fed the moraine, where more than one could have."""
+"""Which valley fed the moraine, where more than one could have.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""From ice on the flow's cells to a glacier as it would be mapped: a smooth surface and a margin."""
+"""From ice on the flow's cells to a glacier as it would be mapped: a smooth surface and a margin.
+
+The numbers here were chosen on the 66 glaciers of docs/validation/moraines.md, with none left out.
+"""
 
 from __future__ import annotations
 

@@ -3,6 +3,8 @@
 The margin drains all round. The ELA is set so that each flow tube melts what it gathers, the ice is solved under
 that balance, and the two steps alternate. The balance is held fixed in each solve: if it followed the surface, an ice
 cap that came out a little low would collapse.
+
+The numbers here were chosen on the glaciers of docs/validation/icefields.md.
 """
 
 from __future__ import annotations
@@ -101,6 +103,7 @@ class OutlineFlow:
         grid, mesh = self._mesh(coarse.cell / 2)
 
         def carried(values: Array) -> Array:
+            """Values of the coarse mesh's cells, on the fine one's."""
             filled = coarse.with_values(fill_nearest(old.mesh.spread(values, np.nan)))
             return filled.sample(*grid.centres()[:, mesh.inside])
 

@@ -1,4 +1,7 @@
-"""From coarse to fine: the open ground grows until the glacier lies clear of its edge, and is then refined."""
+"""From coarse to fine: the open ground grows until the glacier lies clear of its edge, and is then refined.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Mapped lines that the ice lay against: which ground they rule out, and how well the ice meets them."""
+"""Mapped lines that the ice lay against: which ground they rule out, and how well the ice meets them.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

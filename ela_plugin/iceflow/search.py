@@ -1,4 +1,7 @@
-"""The ELA at which the ice just reaches the moraine."""
+"""The ELA at which the ice just reaches the moraine.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ from .physics import THINNING, balance_at
 from .solver import FlowLaw, Ice, steady_ice
 
 #: The search ends within this much (m) of the highest ELA that suffices, and solves each trial to this tolerance.
-#: With these, ``ela_cal`` of 87 Alpine glaciers lies within 2 m of what far tighter solves give.
+#: docs/performance/reconstruction.md has what a far tighter tolerance would move.
 _PRECISION, _TOLERANCE = 1.5, 2e-4
 _MOST_TRIALS = 30
 #: Without a like solution, the first ELA lies above this percentage of the glacier's ground.

@@ -1,4 +1,7 @@
-"""A moraine as the limit of a glacier: its inner side, its toe, and the valley behind it."""
+"""A moraine as the limit of a glacier: its inner side, its toe, and the valley behind it.
+
+The numbers here were chosen on the 66 glaciers of docs/validation/moraines.md, with none left out.
+"""
 
 from __future__ import annotations
 
@@ -225,7 +228,9 @@ def _across_the_trunk(line: Array, stream: Array) -> Array:
 
 
 def _across_the_valley(line: Array, drainage: Drainage, bed: Grid, monitor: Monitor) -> Array:
-    """``line``, carried over to the far bank if the valley's stream runs past it."""
+    """``line``, carried over to the far bank if the valley's stream runs past it.
+
+    A line that spans a side valley's own hollow stays as it is, with a warning if a far larger stream is near."""
     xy = densify(line, bed.cell / 2)
     z = bed.sample(*xy.T)
     own = float(drainage.catchment(LineString(line)).sum()) * bed.cell**2

@@ -1,4 +1,7 @@
-"""Which ice flows to which terminus. The divides are those of the ice's own surface."""
+"""Which ice flows to which terminus. The divides are those of the ice's own surface.
+
+The numbers here were chosen on the 66 glaciers of docs/validation/moraines.md, with none left out.
+"""
 
 from __future__ import annotations
 

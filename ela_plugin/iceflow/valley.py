@@ -1,4 +1,7 @@
-"""One moraine's open ground on cells of one size, ready to grow its glacier under any settings."""
+"""One moraine's open ground on cells of one size, ready to grow its glacier under any settings.
+
+The numbers here were chosen on the 66 glaciers of docs/validation/moraines.md, with none left out.
+"""
 
 from __future__ import annotations
 

@@ -30,7 +30,7 @@ class Monitor:
         self._cancelled = cancelled
 
     def __reduce__(self) -> tuple[type[Monitor], tuple[()], dict[str, list[str]]]:
-        """Only its messages go to another process."""
+        """The monitor as it goes to another process: only its messages."""
         return Monitor, (), {"warnings": self.warnings, "notes": self.notes}
 
     def warn(self, message: str) -> None:

@@ -97,6 +97,7 @@ def _one_source_at_a_time(drawn: Sequence[Curves], best: Sequence[Curves], optio
     """ELAs with only the bed, only the width, or only the ice thickness drawn."""
 
     def mixed(draws: Curves, fit: Curves, source: str) -> Curves:
+        """The best ``fit``, with only the curve ``source`` varied as in the ``draws``."""
         bed, ice, width = (
             np.broadcast_to(getattr(draws if name == source else fit, name), draws.bed.shape)
             for name in ("bed", "ice", "width")

@@ -17,7 +17,7 @@ _TINY = 1e-300
 
 
 class Effort(NamedTuple):
-    """A fit is done after so many ``steps``, or when one promises under ``tolerance`` of its squared error.
+    """When a fit is done: after so many ``steps``, or when one promises under ``tolerance`` of its squared error.
 
     That may be one value for each fit.
     """
@@ -70,7 +70,8 @@ def polish(terms: Terms, u: Array, y: Array, start: Array, limits: Array, effort
 def _linearise(terms: Terms, u: Array, y: Array, parameters: Array, last: bool) -> Array:
     """Each fit's state, in rows: squared error, two coefficients, two gradient terms, and the normal h00, h01, h11.
 
-    If this is the ``last`` look at these fits, the rows that only a step needs stay 0.
+    The second term is split into its ``lean`` on the first and the part ``across`` it, so that each coefficient is
+    one dot product. If this is the ``last`` look at these fits, the rows that only a step needs stay 0.
     """
     first, second, derivatives = terms(u, parameters)
     ones = np.ones(len(y))
@@ -84,11 +85,12 @@ def _linearise(terms: Terms, u: Array, y: Array, parameters: Array, last: bool) 
     across_dual = across / (dot(across, across) + _TINY)
 
     def split(values: Array) -> tuple[Array, Array, Array]:
+        """``values`` as their multiples of the first term and of ``across``, and the rest."""
         along = dot(dual, values)
         rest = values - along * first
-        square = dot(across_dual, rest)
-        rest -= square * across
-        return along, square, rest
+        crosswise = dot(across_dual, rest)
+        rest -= crosswise * across
+        return along, crosswise, rest
 
     state = np.zeros((8, y.shape[1]))
     along, state[2], residual = split(y)

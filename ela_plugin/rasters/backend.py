@@ -54,7 +54,7 @@ class Backend:
         return self._from_any(lambda library: library.read(path, band, block, shape))
 
     def write_blocks(self, path: str, info: RasterInfo, blocks: Iterable[tuple[Block, Array]]) -> None:
-        """The file is read back, since neither library reports a disk that fills up as it closes."""
+        """Write the file and read it back, since neither library reports a disk that fills up as it closes."""
         checksums = {}
 
         def noted() -> Iterator[tuple[Block, Array]]:

@@ -19,6 +19,7 @@ from .blocks import NO_TRANSFORM, NODATA, OPEN_OPTION, TILED_GEOTIFF, Block, Ras
 
 @contextmanager
 def gdal_errors() -> Iterator[None]:
+    """Keep GDAL quiet meanwhile, and raise its errors as ``OSError``."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         yield
@@ -35,7 +36,7 @@ def required(result: Any) -> Any:
 
 
 def _open(source: str) -> Any:
-    """As QGIS does: with the open options after the path, and warped where control points place the raster."""
+    """The dataset as QGIS opens it: with the options after the path, and warped where control points place it."""
     path, *options = source.split(OPEN_OPTION)
     dataset = required(gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, open_options=options))
     if dataset.GetGCPCount() and dataset.GetGeoTransform() == NO_TRANSFORM:

@@ -11,7 +11,7 @@ CREDIT = "TIFFTAG_COPYRIGHT"
 
 
 class Content(Enum):
-    """The values are stored in files, so they never change."""
+    """What a raster that we wrote holds. The values are stored in files, so they never change."""
 
     #: The ground, with today's ice taken off.
     BED = "bed"

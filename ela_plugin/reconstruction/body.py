@@ -1,4 +1,7 @@
-"""The ice in three dimensions, from its profiles and its outline."""
+"""The ice in three dimensions, from its profiles and its outline.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Signs that a reconstruction is not to be trusted."""
+"""Signs that a reconstruction is not to be trusted.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Elevations that the ice is known to have reached, each tied to a place on a flowline."""
+"""Elevations that the ice is known to have reached, each tied to a place on a flowline.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

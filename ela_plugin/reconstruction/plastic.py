@@ -1,4 +1,7 @@
-"""The reconstruction of a glacier within its outline, from plastic profiles along its flowlines."""
+"""The reconstruction of a glacier within its outline, from plastic profiles along its flowlines.
+
+The bias and the error were found on the 48 Alpine glaciers of docs/validation/moraines.md, with none left out.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Shape factors of a flowline's cross sections, for any thickness that the ice may reach."""
+"""Shape factors of a flowline's cross sections, for any thickness that the ice may reach.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

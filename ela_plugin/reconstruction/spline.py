@@ -1,4 +1,7 @@
-"""A smooth surface through flowlines and margins: a thin plate under tension, solved on the glacier alone."""
+"""A smooth surface through flowlines and margins: a thin plate under tension, solved on the glacier alone.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

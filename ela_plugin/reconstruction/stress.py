@@ -1,4 +1,7 @@
-"""Each flowline's shear stress: as given, or fitted so that its profile meets the evidence."""
+"""Each flowline's shear stress: as given, or fitted so that its profile meets the evidence.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ from .options import FitOptions, ProfileOptions, SpreadOptions
 from .reconstruct import reconstruct_glacier, without_bare
 from .result import Reconstruction, ReconstructionSettings
 
-#: The error (m) of an ELA from the valley walls along drawn lines, where no whole glacier could be grown.
+#: The error (m) of an ELA from the valley walls along drawn lines, where no whole glacier could be grown; chosen.
 _WALLS_SD = 90.0
 
 

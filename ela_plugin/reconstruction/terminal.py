@@ -1,4 +1,7 @@
-"""Where a glacier that is given by its centerlines ends."""
+"""Where a glacier that is given by its centerlines ends.
+
+The numbers here were chosen, not fitted.
+"""
 
 from __future__ import annotations
 

@@ -166,12 +166,12 @@ def _graticule(axes: Axes, frame: LocalFrame) -> None:
     x, y = np.linspace(west, east, 50), np.linspace(south, north, 50)
     lon = frame.xy_to_unwrapped(x, np.full(50, south), WGS84)[0]
     lat = frame.xy_to(np.full(50, west), y, WGS84)[1]
-    for axis, metres, degrees, sides in ((axes.xaxis, x, lon, "EW"), (axes.yaxis, y, lat, "NS")):
+    for axis, metres, degrees, letters in ((axes.xaxis, x, lon, "EW"), (axes.yaxis, y, lat, "NS")):
         ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(degrees.min(), degrees.max())
         digits = max(int(np.ceil(-np.log10(ticks[1] - ticks[0]) - 1e-6)), 0)
         ticks = ticks[(ticks > degrees.min()) & (ticks < degrees.max())]
         axis.set_ticks(np.interp(ticks, degrees, metres))
-        axis.set_ticklabels([f"{abs(each):.{digits}f}° {sides[int(each < 0)]}" for each in (ticks + 180) % 360 - 180])
+        axis.set_ticklabels([f"{abs(each):.{digits}f}° {letters[int(each < 0)]}" for each in (ticks + 180) % 360 - 180])
         axis.set_label_text("")
     for spine in axes.spines.values():
         spine.set_visible(True)

@@ -96,7 +96,7 @@ class MappedGlacier:
     _outer: weakref.ref[MappedGlacier] | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        """A weak link cannot go to another process. The outer glacier makes it anew there."""
+        """What goes to a worker: all but the weak link, which the outer glacier makes anew there."""
         return {name: value for name, value in vars(self).items() if name != "_outer"}
 
     def __setstate__(self, state: dict[str, object]) -> None:

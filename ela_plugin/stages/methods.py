@@ -192,10 +192,10 @@ def _with_sd(value: float, sd: float | None) -> str:
 
 
 def _count(number: int, noun: str) -> str:
-    """As "3 glaciers"."""
+    """A number with its noun, as "3 glaciers"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _from_to(values: Sequence[float], style: str) -> str:
-    """As "80 to 120", or one number if both ends read the same."""
+    """A range as "80 to 120", or one number if both ends read the same."""
     return " to ".join(dict.fromkeys(format(end(values), style) for end in (min, max)))

@@ -73,7 +73,7 @@ class ValleyReconstructor:
         self.icefields = StageIcefields(self.plan.glaciers)
 
     def __getstate__(self) -> dict[str, object]:
-        """Another process starts afresh, and solves each icefield that its own valleys are a part of."""
+        """What goes to a worker: nothing solved, so it solves each icefield that its own valleys are a part of."""
         return {name: value for name, value in vars(self).items() if name not in ("_prepared", "icefields")}
 
     def __setstate__(self, state: dict[str, object]) -> None:

@@ -51,7 +51,7 @@ def _cell(value: Any, digits: int | None = None) -> str:
 
 
 def _with_interval(value: float | None, sd: float | None, digits: int = 0) -> str:
-    """As "120 ± 39": the value, and half the 95 % interval that ``sd`` gives."""
+    """A value with half the 95 % interval that ``sd`` gives, as "120 ± 39"."""
     is_spread = is_known(value) and is_known(sd)
     return rounded(value, digits) + (f" ± {rounded(HALF_INTERVAL * sd, digits)}" if sd and is_spread else "")
 

@@ -30,7 +30,7 @@ class TablePart:
 
 @dataclass(frozen=True)
 class TableFile:
-    """``titles`` are those of all its sheets or files, and ``parts`` those that hold a table."""
+    """A file of tables. ``titles`` name all its sheets or files, and ``parts`` are those that hold a table."""
 
     name: str
     parts: list[TablePart]
@@ -123,6 +123,7 @@ def _text_table(name: str, data: bytes, monitor: Monitor) -> Table:
 
 
 def _table(name: str, rows: list[Row], delimiter: str, monitor: Monitor) -> Table:
+    """The table in ``rows``, with its headers and any lines above them told from the data."""
     headers, data, preamble = split_layout(rows, delimiter, name, monitor)
     width = max(len(cells) for cells in headers + [cells for _, cells in data])
     columns = list(zip_longest(*(cells for _, cells in data), fillvalue=""))

@@ -48,7 +48,7 @@ class MeasuredYear:
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """``surveys`` are in order of time. ``names`` are what the table calls the glacier."""
+    """One glacier's measured balances, in order of time. ``names`` are what the table calls the glacier."""
 
     surveys: Sequence[MeasuredYear]
     names: Sequence[str] = ()

@@ -10,7 +10,7 @@ _CHUNK_BYTES = 1 << 16
 
 
 class XmlElement:
-    """``tag`` is without its namespace. ``content`` holds its text and its children, in order."""
+    """An element: its ``tag`` without the namespace, and its text and children in order as ``content``."""
 
     __slots__ = ("attributes", "content", "tag")
 

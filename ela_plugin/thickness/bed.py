@@ -47,6 +47,7 @@ class Overburden:
 
     @classmethod
     def of(cls, method: str, area: float, mean: float, greatest: float, level: float = np.nan) -> Overburden:
+        """The figures from an ``area`` (m²) and its ``mean`` and ``greatest`` depth (m)."""
         return cls(method, area / 1e6, area * float(mean) / 1e9, float(mean), float(greatest), level)
 
 

@@ -41,6 +41,7 @@ class Margin:
 
     @classmethod
     def of(cls, outline: BaseGeometry) -> Margin:
+        """The rings of ``outline``, with its small nunataks marked."""
         rings, small_size = paths(outline), _SMALL_NUNATAK * np.sqrt(outline.area)
         return cls(rings, np.array([np.hypot(*np.ptp(ring, axis=0)) < small_size for ring in rings]), small_size)
 

@@ -72,6 +72,7 @@ def regress(terms: Array, values: Array, sds: Array) -> Regression:
     """
 
     def fitted(scatter: float) -> Regression:
+        """The weighted least-squares fit, with this ``scatter`` (m) added to each glacier's own error."""
         variances = np.maximum(sds**2 + scatter**2, _LEAST_SD**2)
         weighted = terms / variances[:, None]
         covariance = np.linalg.inv(terms.T @ weighted)

@@ -123,6 +123,7 @@ class Calibrator:
         direction, (low, high) = _likeliest_direction(pooled, trial), pooled.model.limits
 
         def melting(step: float) -> MeltMember:
+            """The member with its melt parameters moved by ``step``, within their limits."""
             return replace(member, values=np.clip(pooled.values + step * direction, low, high))
 
         step, reach = 0.0, float(np.max((high - low) / direction))

@@ -55,12 +55,12 @@ def season_picture(result: MassBalance) -> Picture:
 
 
 def _draw_series(axes: Axes, result: MassBalance, series: list[Array], sd: Array, measured: list[float]) -> None:
-    """``series`` has one entry for each of ``result.groups``."""
+    """Plot a quantity by year, from ``series`` that has one entry for each of ``result.groups``."""
     runs = result.ensemble
     years = np.arange(runs.years[0], runs.years[-1] + 1)
 
     def spaced(values: Array) -> Array:
-        """With breaks at missing years and at ELAs off the glacier."""
+        """``values`` for every year, with NaN to break the line at missing years and at ELAs off the glacier."""
         line = np.full(len(years), np.nan)
         line[np.array(runs.years) - years[0]] = np.where(np.isfinite(values), values, np.nan)
         return line

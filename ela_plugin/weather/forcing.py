@@ -40,7 +40,7 @@ class Station:
 
     @classmethod
     def of(cls, weather: Weather, stated: float | None, monitor: Monitor = UNWATCHED) -> Station:
-        """A grid's cell has an elevation of its own, which goes before the ``stated`` one."""
+        """The weather with its elevation (m): a grid cell's own, or else the ``stated`` one."""
         if weather.elevation is not None:
             if stated and abs(stated - weather.elevation) > 1:
                 monitor.note(f"The {stated:.0f} m of {STATION_ELEVATION} were not used.")
@@ -68,6 +68,7 @@ class Forcing:
     on_ice: Array
 
     def during(self, days: slice) -> Forcing:
+        """The forcing of those ``days`` alone."""
         return Forcing(*(np.ascontiguousarray(getattr(self, each.name)[:, days]) for each in fields(self)))
 
 

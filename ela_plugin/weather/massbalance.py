@@ -31,7 +31,7 @@ from .years import BalanceYear, balance_years, reported_years
 
 
 class CalibrationError(InputError):
-    """The measurements are at fault, and not the glacier."""
+    """A failure for which the measurements are at fault, and not the glacier."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ _HELD: list[list[int]] = []
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Another BLAS, such as Apple's, is left as it is."""
+    """Hold OpenBLAS to one thread meanwhile. Another BLAS, such as Apple's, is left as it is."""
     with _LOCK:
         _HELD.append(_HELD[0] if _HELD else thread_counts())
         for _, set_count in _controls():
@@ -39,7 +39,7 @@ def one_blas_thread() -> Iterator[None]:
 
 
 def thread_counts() -> list[int]:
-    """Of each OpenBLAS that was found."""
+    """The number of threads of each OpenBLAS that was found."""
     return [count() for count, _ in _controls()]
 
 

@@ -115,6 +115,7 @@ class WorkerPool(Generic[Item, Answer]):
                 self._start_workers(min(self._most, worthwhile, left + 1))
 
     def _start_workers(self, count: int) -> None:
+        """Start up to ``count`` workers, unless the job cannot be copied or too few fit in memory."""
         self._may_start = False
         try:
             job = bytes(ForkingPickler.dumps((self._work, self._items)))

@@ -87,6 +87,7 @@ class WorkerProcess:
         self._process.kill()
 
     def close(self) -> None:
+        """Kill the worker, and wait until it has gone."""
         self.kill()
         self._process.join()
         self._connection.close()

@@ -55,7 +55,7 @@ def _answer(connection: Connection, package: str, work: Any, item: Any) -> None:
     told = time.monotonic()
 
     def tell_progress() -> bool:
-        """Never cancelled: a worker that is no longer wanted is killed."""
+        """Send the progress now and then. It never cancels: a worker that is no longer wanted is killed."""
         nonlocal told
         if time.monotonic() - told > _PROGRESS_SECONDS:
             connection.send((PROGRESS, monitor.done))
@@ -73,6 +73,7 @@ def _answer(connection: Connection, package: str, work: Any, item: Any) -> None:
 
 
 def _load(package: str) -> None:
+    """Import the plugin from its folder, under the name ``package``."""
     root = Path(__file__).parents[2]
     spec = importlib.util.spec_from_file_location(package, root / "__init__.py", submodule_search_locations=[str(root)])
     if spec is None or spec.loader is None:

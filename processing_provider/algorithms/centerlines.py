@@ -73,6 +73,7 @@ class Centerlines(ElaAlgorithm):
 def _solve(
     dem: Raster, today: Raster | None, options: CenterlineOptions, growth: GrowthOptions, site: Site, monitor: Monitor
 ) -> Solution:
+    """One glacier's centerlines, as a row for each branch."""
     from ...ela_plugin.api.shape import centerlines
     from ..writing.solving import Row, Solution
 

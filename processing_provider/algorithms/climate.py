@@ -196,6 +196,7 @@ def _format_inputs() -> list[parameters.Parameter]:
 
 
 def _read_todays_climate(run: Run) -> ClimateRecord | ClimateGrids | None:
+    """Today's climate from tables or from rasters; None if neither is given."""
     from ...ela_plugin.api.climate import open_normals
 
     grids, options, layout = read_climate_rasters(run), run.options(NormalsOptions), run.options(WeatherFormat)
@@ -227,6 +228,7 @@ def _values(climate: Climate) -> dict[str, Any]:
 
 
 def _check_inputs(run: Run, options: ClimateOptions, change: ChangeOptions, has_climate: bool) -> None:
+    """Refuse inputs that contradict each other, or that give no temperature."""
     has_layer, has_number = run.given("REFERENCE"), change.reference_ela is not None
     if has_layer and has_number:
         raise InputError(f"Give either 'Reference ELAs' (REFERENCE) or {change.called('reference_ela')}, not both.")

@@ -71,6 +71,7 @@ CONTOURS = Output(
 
 
 def ela_rows(elas: ComparisonElas, calibrated: CalibratedEla, contour: Callable[[float], Any]) -> list[Row]:
+    """A row for each method's ELA (m), with its contour."""
     from ..writing.solving import Row
 
     return [

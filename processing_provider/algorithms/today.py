@@ -55,6 +55,7 @@ class TodaysIceIfAny(ElaAlgorithm):
 
 
 def _step(run: Run, name: str, values: dict[str, Any]) -> dict[str, Any]:
+    """Run ``ela:<name>`` as a step of this one, and return its results."""
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"ela:{name}")
     results, succeeded = algorithm.run({**values, "OUTPUT": "TEMPORARY_OUTPUT"}, run.context, run.feedback)
     run.check()

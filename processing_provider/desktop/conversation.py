@@ -129,6 +129,7 @@ class DrawingSession:
             self._job = None
 
     def _go_to(self, at: int) -> None:
+        """Make step ``at`` the current one, and start on the first of its glaciers that is not yet grown."""
         self._stop()
         self._at, step = at, self._steps[at]
         glaciers = by_glacier(step.strokes)

@@ -24,6 +24,7 @@ def possible_dems(project: QgsProject) -> list[QgsRasterLayer]:
 
 
 def _may_be_dem(layer: QgsRasterLayer) -> bool:
+    """Whether the layer could hold elevations, and is no picture."""
     if not layer.isValid() or layer.providerType() != "gdal" or layer.bandCount() != 1:
         return False
     if layer.dataProvider().sourceDataType(1) == Qgis.DataType.Byte:

@@ -35,6 +35,7 @@ class DrawnGlaciers:
 
 
 def gather(runs: dict[int, JobResult], folder: Path) -> DrawnGlaciers:
+    """The layers of each drawn glacier's run, joined in ``folder``."""
     solved = [run.files for run in runs.values() if run.files]
     try:
         layers = {

@@ -64,6 +64,7 @@ def _lock(file: BinaryIO) -> None:
 
 
 def _clear_abandoned(parent: Path) -> None:
+    """Delete the drafts that killed runs left in ``parent``."""
     for folder in parent.glob(".ela-*"):
         with suppress(OSError):
             if _is_drafts(folder) and _is_abandoned(folder):

@@ -92,5 +92,5 @@ def _by_kind(shape: BaseGeometry | None) -> dict[Geometry, BaseGeometry]:
 
 
 def _counts_text(kinds: Counter[str]) -> str:
-    """As "2 lines and 1 point"."""
+    """The counts in words, as "2 lines and 1 point"."""
     return " and ".join(f"{count} {kind if count > 1 else kind.removesuffix('s')}" for kind, count in kinds.items())

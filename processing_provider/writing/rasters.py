@@ -77,6 +77,7 @@ def draft_raster(run: Run, name: str, path: str, write: Callable[[str, Monitor],
 
 
 def raster_destination(run: Run, name: str) -> str:
+    """The path of the raster output ``name``. Anything but a GeoTIFF file is refused."""
     path = run.algorithm.parameterAsOutputLayer(run.values, name, run.context)
     if not path.lower().endswith((".tif", ".tiff")) or path.startswith("/vsi"):
         raise InputError(

@@ -180,6 +180,7 @@ class Sink:
         return field.kind(value)
 
     def _fields(self) -> QgsFields:
+        """The output's fields: the input's own, renamed where they clash, and then ours."""
         fields = QgsFields()
         taken = {*self._names, *_RESERVED}
         for original in self._subjects.fields if self.output.per_glacier else ():

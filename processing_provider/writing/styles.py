@@ -92,6 +92,7 @@ def _style_vector(layer: QgsVectorLayer, output: Output) -> None:
 
 
 def _by_stage(layer: QgsVectorLayer, output: Output) -> QgsCategorizedSymbolRenderer:
+    """A symbol for each stage, in its colour."""
     names = {each["stage_no"]: each["stage"] for each in layer.getFeatures() if each["stage_no"]}
     colours = stage_colours(max(names, default=0))
     categories = [
@@ -117,6 +118,7 @@ def _symbol(output: Output, colour: str) -> QgsSymbol:
 
 
 def _labelling(output: Output) -> QgsVectorLayerSimpleLabeling:
+    """The labels of an output's features."""
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.8)

@@ -22,6 +22,7 @@ _CHUNK = 1 << 24
 
 @contextmanager
 def memory_folder() -> Iterator[str]:
+    """A folder in GDAL's memory, which is deleted afterwards."""
     folder = f"/vsimem/ela-{uuid.uuid4().hex}"
     gdal.Mkdir(folder, 0o755)
     try:

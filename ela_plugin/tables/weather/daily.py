@@ -98,6 +98,7 @@ def _calendar(found: dict[str, ConvertedSeries], needed: list[ConvertedSeries]) 
 
 
 def _note_what_was_read(found: dict[str, ConvertedSeries], monitor: Monitor) -> None:
+    """Note for each file its time step, and the column and unit of each variable."""
     read_from: dict[str, list[str]] = {}
     for what, each in found.items():
         variable, series, steps = each.reading.variable, each.reading.series, each.reading.steps

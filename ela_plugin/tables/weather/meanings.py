@@ -120,7 +120,9 @@ ABOUT = rf"{_TEMPERATURE}|{_AIR}|{_PRECIPITATION_NAMES}|tmean|tavg|tmax"
 
 @dataclass(frozen=True, eq=False)
 class ChosenVariables:
-    """There is a ``mean``, or both extremes. ``is_ghcn`` says that the names are those of GHCN-Daily.
+    """The variables that the weather is read from: for temperature a ``mean``, or both extremes.
+
+    ``is_ghcn`` says that the names are those of GHCN-Daily.
 
     Where ``precipitation`` is only a part, ``added`` are the others.
     """

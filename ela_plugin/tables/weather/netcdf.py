@@ -190,6 +190,7 @@ class _Grid:
         return max(clocks, key=lambda each: (each.shape, each.name == "valid_time"), default=None)
 
     def _values_at(self, array: StoredArray, cell: Cell, clock: StoredArray | None) -> Array:
+        """An array's values at one ``cell``, along the time axis ``clock`` if it has one."""
         along = clock.dimensions if clock else ()
         for dimension, size in zip(array.dimensions, array.shape):
             # ERA5's latest months are a second "expver", and missing in the first.

@@ -25,6 +25,7 @@ def _root(path: str) -> Iterator[Any]:
 
 
 def stored_arrays(path: str) -> list[StoredArray]:
+    """The file's numeric arrays, without their values."""
     found = []
     with _root(path) as root:
         for name in root.GetMDArrayNames(["SHOW_ALL=YES"]) or ():
@@ -42,6 +43,7 @@ def _attributes(owner: Any) -> dict[str, str]:
 
 
 def _read(path: str, name: str, fixed: Mapping[str, int]) -> Array:
+    """An array's values at the ``fixed`` index of some dimensions, and along all of the others."""
     with _root(path) as root:
         array = root.OpenMDArray(name)
         dimensions = array.GetDimensions()

@@ -21,7 +21,7 @@ _AXES = {"y": ("lat", "latitude", "LAT", "Latitude"), "x": ("lon", "longitude", 
 
 @contextmanager
 def _opened(path: str, name: str = "") -> Iterator[Any]:
-    """With rows and values as they are stored, and any number of bands."""
+    """The file, or its variable ``name``, with rows and values as they are stored and any number of bands."""
     settings = {"GDAL_NETCDF_BOTTOMUP": "NO", "GDAL_NETCDF_CONVERT_LAT_180": "NO", "GDAL_MAX_BAND_COUNT": "10000000"}
     with rasterio.Env(**settings), warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -31,6 +31,7 @@ def _opened(path: str, name: str = "") -> Iterator[Any]:
 
 
 def stored_arrays(path: str) -> list[StoredArray]:
+    """The file's arrays and their axes, without their values."""
     with _opened(path) as file:
         names = [each.rpartition(":")[2] for each in file.subdatasets]
         names = names or [file.tags(1)["NETCDF_VARNAME"] for _ in file.indexes[:1]]
@@ -56,6 +57,7 @@ def _stored_array(path: str, name: str, dataset: Any, sizes: dict[str, int]) -> 
 
 
 def _read(path: str, name: str, sizes: dict[str, int], fixed: Mapping[str, int]) -> Array:
+    """An array's values at the ``fixed`` index of some dimensions, and along all of the others."""
     with _opened(path, name) as dataset:
         window = Window(fixed["x"], fixed["y"], 1, 1) if len(sizes) > 1 and "x" in fixed else None
         raw = dataset.read(window=window, out_dtype=float)

@@ -79,6 +79,7 @@ class Weather:
 
     @property
     def filled(self) -> Mask:
+        """The days that lie in a gap, and were filled in."""
         return np.broadcast_to(np.greater(self.gap_days, 0), self.days.shape)
 
     @property

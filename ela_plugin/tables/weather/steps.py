@@ -40,6 +40,7 @@ class Steps:
 
     @property
     def name(self) -> str:
+        """The step in words, as "every 3 hours"."""
         minutes = round(self.step * 1440)
         for size, unit in ((round(_MONTH * 1440), "month"), (1440, "day"), (60, "hour")):
             if minutes >= 0.9 * size:

@@ -84,7 +84,7 @@ class ScreenedSeries:
 
 @dataclass(frozen=True, eq=False)
 class ConvertedSeries:
-    """``values`` are means over each row's span. ``unit`` is the one that they were read in."""
+    """A variable in our units, as means over each row's span. ``unit`` is the one that it was read in."""
 
     reading: ScreenedSeries
     values: Array

@@ -88,6 +88,7 @@ class FluxGates(ElaAlgorithm):
 
 
 def _solve(balance: Callable[..., FluxBalance], wants_report: bool, site: Site, monitor: Monitor) -> Solution:
+    """One glacier's balance from its ice flux, as fields, rows and figures."""
     from ...writing.reporting import listing
     from ...writing.solving import Row, Solution
 

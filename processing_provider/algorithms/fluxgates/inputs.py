@@ -20,6 +20,7 @@ from ...reading.subjects import name_glaciers
 
 
 def read_sources(run: Run, outlines: Features | None) -> Sources:
+    """All the rasters and layers that the flux is measured from."""
     read_stakes = partial(stake_balances, unit=run.options(FluxOptions).stake_unit)
     return Sources(
         open_dem(run),
@@ -47,6 +48,7 @@ def _velocity_component(run: Run, name: str) -> Raster:
 
 
 def _gates(run: Run, outlines: Features | None) -> LabelledShapes[str] | None:
+    """The drawn gates with their names; None if there is no such layer."""
     features = optional_features(run, "GATES", Geometry.LINE)
     if features is None:
         return None
@@ -62,6 +64,7 @@ def _gates(run: Run, outlines: Features | None) -> LabelledShapes[str] | None:
 def _measured_points(
     run: Run, layer: str, field: str, holds: str, read: Callable[..., MeasuredPoints]
 ) -> MeasuredPoints | None:
+    """The points of ``layer`` with their values in ``field``; None if it is not given."""
     features = optional_features(run, layer, Geometry.POINT)
     if features is None:
         return None
@@ -78,6 +81,7 @@ def _measured_points(
 
 
 def _zones(run: Run) -> LabelledShapes[dict[str, float]] | None:
+    """The zones with the values of their fields; None if there is no such layer."""
     features = optional_features(run, "ZONES", Geometry.POLYGON)
     if features is None:
         return None

@@ -126,6 +126,7 @@ class ReconstructIcefield(ElaAlgorithm):
 
 
 def _icefield_maps(subjects: Sequence[Subject[OutletRow]], monitor: Monitor) -> list[Picture]:
+    """The report's maps of the largest icefields."""
     from ....ela_plugin.icefield.figures import icefield_pictures
 
     icefields = {each.item.field_id: each.item.icefield for each in subjects if each.item.outlet.ice}

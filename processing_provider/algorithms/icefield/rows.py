@@ -22,6 +22,7 @@ class OutletRow:
 
 
 def source_names(run: Run, outlines: Features | None, moraines: Features | None) -> Names:
+    """For each layer, a unique name for each of its features."""
     moraine_field = run.text("MORAINE_ID_FIELD") or ("" if outlines else run.text("ID_FIELD"))
     return {
         features.name: name_glaciers(features, field, range(len(features.ids)))

@@ -19,6 +19,7 @@ _USUAL_FIELDS = ("z", "elev", "elevation", "altitude")
 
 
 def read_trimlines(run: Run) -> Layer | None:
+    """The trimlines, with any elevations (m) of their own as Z; None if there is no such layer."""
     if not run.given("TRIMLINES"):
         return None
     features = read_features(run, "TRIMLINES", Geometry.LINE, Geometry.POINT)

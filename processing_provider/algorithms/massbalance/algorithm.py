@@ -107,6 +107,7 @@ class ElaFromWeather(TakesZippedRasters, ElaAlgorithm):
 
 
 def _solve(region: Region, wanted: set[str], site: Site, monitor: Monitor) -> Solution:
+    """One glacier's balance from the weather, as fields, rows and figures."""
     from ...writing.solving import Row, Solution
 
     if "REPORT" in wanted:

@@ -63,6 +63,7 @@ class Region:
         return replace(self.settings, scenario=replace(scenario, target_ela=target.ela.value, target_sd=sd))
 
     def solve(self, site: Site, monitor: Monitor) -> tuple[LocalFrame, WeatherBalance]:
+        """One glacier's frame and balance, with the measured glacier's parameters if there is one."""
         measured, lent = self.measured, None
         if measured and site is measured.glacier.site:
             monitor.adopt(measured.messages)
@@ -76,6 +77,7 @@ class Region:
 
 
 def read_region(run: Run, glaciers: Subjects[Site], settings: WeatherSettings) -> Region:
+    """What all the run's glaciers share: the weather, the DEM and any measurements."""
     given = run.given("STATION_ELEVATION")
     elevation = run.algorithm.parameterAsDouble(run.values, "STATION_ELEVATION", run.context) if given else None
     field, outlines = run.text("TARGET_FIELD"), glaciers.source
@@ -86,6 +88,7 @@ def read_region(run: Run, glaciers: Subjects[Site], settings: WeatherSettings) -
 
 
 def _read_weather(run: Run) -> WeatherSource | ClimateGrids:
+    """The weather from files, or today's climate from rasters."""
     paths = [each for each in (run.file("WEATHER"), *run.files("MORE_WEATHER")) if each]
     grids, layout = read_climate_rasters(run), run.options(WeatherFormat)
     if bool(paths) == bool(grids):

@@ -50,6 +50,7 @@ class BedInputs:
 
 
 def read_inputs(run: Run, dem: Raster, options: LakeOptions) -> BedInputs:
+    """The glaciers and lakes that are to be taken off the DEM."""
     layer = optional_features(run, "LAKES", Geometry.POLYGON)
     crs = layer.crs if layer else QgsCoordinateReferenceSystem.fromWkt(dem.info.crs)
     rows: Subjects[Site] = read_sites(run) if run.given("OUTLINES") else Subjects([], crs=crs)

@@ -80,6 +80,7 @@ class Reconstructor:
 
 
 def _profile_rows(result: Reconstruction) -> list[Row]:
+    """A point for each node of each flowline, with its bed, surface and stress."""
     rows = []
     for number, (profile, source) in enumerate(zip(result.profiles, result.stresses.sources)):
         line, (low, high) = profile.line, result.surface_interval(number)

@@ -30,6 +30,7 @@ class TrendGroup:
 
 
 def read_elas(run: Run, source: Features, field: str) -> list[Result]:
+    """Each row's ELA (m) from ``field``, with its error from ``SD_FIELD`` if that is given."""
     glaciers = read_results(run, source, field)
     if not run.given("SD_FIELD"):
         return glaciers

@@ -54,6 +54,7 @@ def draft_surfaces(run: Run, trends: Mapping[str, Trend], crs: str) -> dict[str,
 
 
 def _mapped_group(run: Run, trends: Mapping[str, Trend]) -> str:
+    """The group whose trend is mapped: the one named, or else the largest."""
     option, named = "'Group to map' (MAPPED_GROUP)", run.text("MAPPED_GROUP").strip()
     if named and named not in trends:
         remedy = f"Those with a trend are {listed(list(trends))}" if any(trends) else "Set GROUP_FIELD too"
