@@ -11,6 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..common.arrays import Array, Index
+from ..geo.geometry import densify
 from ..messages.monitor import UNWATCHED, Monitor
 from .domain import Domain
 from .options import FlowOptions
@@ -119,8 +120,10 @@ def front_reached(domain: Domain, ice: Ice) -> float:
 
 
 def cells_on_route(domain: Domain, route: Array | None) -> Index:
-    """The mesh's cells under the points of ``route``, but for drains."""
-    cells = np.empty(0, int) if route is None else domain.cells_at(route)
+    """The mesh's cells along ``route``, but for drains. Its points may lie farther apart than the cells do."""
+    if route is None or not len(route):
+        return np.empty(0, int)
+    cells = domain.cells_at(densify(route, domain.grid.cell))
     cells = cells[cells >= 0]
     return cells[~domain.mesh.is_drain[cells]]
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from shapely.geometry import LineString, MultiLineString, box
+from shapely.ops import unary_union
 
 import harness
 from ela_qgis.ela_plugin.example.valley import make_valley
@@ -161,6 +162,15 @@ def test_a_plateaus_outlet_is_one_glacier_by_every_evidence(cases):
     for row in (moved, both):
         assert row["area_km2"] == pytest.approx(line["area_km2"], rel=0.1)
         assert row["ela_cal"] == pytest.approx(line["ela_cal"], abs=15)
+
+
+def test_a_plateaus_moraines_of_one_stage_are_the_outlets_of_one_icefield(cases):
+    folder = cases / "moraines/plateau"
+    inputs = {"DEM": folder / "dem.tif", "MORAINES": folder / "seven_moraines.gpkg"}
+    rows = run("stages", **inputs, STAGE_FIELD="stage").rows()
+    assert [(row["field_id"], row["status"]) for row in rows] == [(1, "ok")] * 7
+    shapes = [row["geometry"] for row in rows]
+    assert unary_union(shapes).area == pytest.approx(sum(each.area for each in shapes), rel=1e-4)
 
 
 def test_each_moraine_of_a_long_valley_follows_the_main_valley(cases):

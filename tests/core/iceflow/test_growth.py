@@ -10,6 +10,7 @@ from ela_qgis.ela_plugin.geo.geometry import parts
 from ela_qgis.ela_plugin.iceflow import basin, search
 from ela_qgis.ela_plugin.iceflow.footprint import exposure
 from ela_qgis.ela_plugin.iceflow.grow import HeightEvidence, grow_glacier, start_growth
+from ela_qgis.ela_plugin.iceflow.search import covers
 from support import grid_of, placed, write_grid
 
 MORAINE = LineString([(9000, -300), (9000, 300)])
@@ -271,6 +272,14 @@ def test_a_trunk_that_ends_just_short_of_the_side_glacier_is_brought_down_to_it(
     found = Growth(dem_of(lambda x, y: high_side_valley(x, y, steeper)), LineString([(toe, -300), (toe, 300)]))
     assert found.outline.contains(LineString([(500, 0), (5700, 0)]))
     assert "Two valleys" in found.said
+
+
+def test_a_trunk_is_covered_however_far_apart_its_points_lie(dem_of):
+    best = Growth(dem_of(valleys)).grown.best
+    route = best.valley.route
+    assert np.hypot(*(route[-1] - route[0])) > 10 * best.sheet.bed.cell
+    assert covers(best.reach, route[[0, len(route) // 2, -1]])
+    assert not covers(best.reach, np.array([route[0], route[0] + 3 * (route[0] - route[-1])[::-1] * [1, -1]]))
 
 
 def test_where_two_valleys_could_have_fed_it_the_main_one_is_taken_and_the_other_can_be(dem_of):
