@@ -78,11 +78,11 @@ def _ground(x: Array, y: Array) -> Array:
     return z
 
 
-def make_plateau(tilt: float = TILT) -> Plateau:
-    """The ice cap that the flow grows on a generated plateau, under an ELA that rises eastward by ``tilt``."""
+def make_plateau() -> Plateau:
+    """The ice cap that the flow grows on a generated plateau, under an ELA that rises eastward by ``TILT``."""
     grid = Grid.covering((MIDDLE[0] - 7000, MIDDLE[1] - 7000, MIDDLE[0] + 7000, MIDDLE[1] + 7000), _CELL)
     ground, options, quiet = grid.with_values(_ground(*grid.centres())), GlaciationOptions(), Monitor()
-    ela = grid.with_values(ELA + tilt * (grid.centres()[0] - MIDDLE[0]))
+    ela = grid.with_values(ELA + TILT * (grid.centres()[0] - MIDDLE[0]))
     sheet = grow_sheet(ground, _CELL, ela, LATITUDE, options, quiet)
     fed = [each.footprint for each in glaciers_of(sheet, ground, options, quiet)]
     outlets = {}

@@ -71,9 +71,8 @@ def as_reconstruction(
     by_line = (flowing_profiles(line, top(*line.xy.T), lambda _: ice.thickness_sd, weight) for line in lines)
     cases = [list(case) for case in zip(*by_line)]
     stresses = Stresses([each.stress for each in cases[LIKELIEST]], [ice.evidence.source] * len(lines))
-    points = MultiPoint(ice.evidence.points[:2].T.tolist()).intersection(
-        outline.buffer(settings.profile.trimline_reach, 2)
-    )
+    vicinity = outline.buffer(settings.profile.trimline_reach, 2)
+    points = MultiPoint(ice.evidence.points[:2].T.tolist()).intersection(vicinity)
     evidence = trimline_evidence([] if points.is_empty else [points], lines, ice.bed)
     setting = GlacierSetting(lines, evidence, Bounds(flowlines.network, ice.bed, outline), outline, outlet.body.bed)
     return OutletReconstruction(

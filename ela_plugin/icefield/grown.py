@@ -52,7 +52,7 @@ _BORROWED_ELA_SD, _MODELLED_AREA_SD, _MODELLED_VOLUME_SD = 50.0, 0.4, 0.56
 _IN_THE_WAY = 0.7
 
 
-def icefield_from_moraines(members: Sequence[Member], inputs: FieldInputs, monitor: Monitor) -> Icefield:
+def icefield_from_moraines(inputs: FieldInputs, members: Sequence[Member], monitor: Monitor) -> Icefield:
     """The ice that reaches every moraine. One that cannot be reached fails, and the rest are solved without it."""
     failed: list[Outlet] = []
     frame, placed = frame_around([each.site for each in members]), []

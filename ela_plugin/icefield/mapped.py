@@ -51,11 +51,9 @@ def icefield_in_outlines(
             outlines = without_overlaps([outline for _, outline in drawn], [row.messages for row, _ in drawn])
             basins = [(row, Catchment(outline, Limit.OUTLINE, True)) for (row, _), outline in zip(drawn, outlines)]
             unused: list[Outlet] = []
-            others, own = (
-                _parts_outside(joined(outlines), beside, frame, unused),
-                len(sites) == 1 and inputs.finds_outlets,
-            )
-            icefield = _icefield_filling(basins, others, frame, replace(inputs, finds_outlets=own), shared, cells)
+            others = _parts_outside(joined(outlines), beside, frame, unused)
+            inputs = replace(inputs, finds_outlets=len(sites) == 1 and inputs.finds_outlets)
+            icefield = _icefield_filling(basins, others, frame, inputs, shared, cells)
             return replace(icefield, outlets=[*icefield.outlets, *unused, *failed])
     return Icefield([*failed, *beside])
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from shapely.geometry import MultiPoint
@@ -62,11 +62,8 @@ class Member:
         """The same member in another frame, where it is grown anew."""
         row = Outlet(self.row.site)
         row.messages.adopt(self.row.messages)
-        if frame == self.frame:
-            return Member(row, self.start, self.centerlines)
-        return Member(
-            row, Member.grown(Outlet(self.site), self.centerlines, frame, inputs, monitor).start, self.centerlines
-        )
+        same = self if frame == self.frame else self.grown(Outlet(self.site), self.centerlines, frame, inputs, monitor)
+        return replace(same, row=row)
 
 
 def frame_around(sites: Sequence[Site]) -> LocalFrame:

@@ -45,11 +45,6 @@ class OpenGround:
         return self.valleys[0].domain.mesh
 
     @cached_property
-    def limits(self) -> Mask:
-        """The grid's cells at and just beyond any moraine."""
-        return np.any([each.domain.limit.cells for each in self.valleys], axis=0)
-
-    @cached_property
     def ela_weights(self) -> Array:
         """``[cell, outlet]``: takes the outlets' ELAs to a plane through them, and each one's departure from it."""
         mesh, centres = self.mesh, self.valleys[0].domain.centres.T
@@ -114,6 +109,6 @@ def _flooded(bed: Grid, starts: Sequence[FirstGrowth]) -> Grid:
     for start in starts:
         level, first = start.basin.reader.water_level, start.first
         if np.isfinite(level):
-            near = first.sheet.bed.lies_in(ndimage.binary_dilation(first.own, iterations=5), *bed.centres(), _LARGELY)
+            near = _largely_in(bed, first.sheet.bed.with_values(ndimage.binary_dilation(first.own, iterations=5) * 1.0))
             bed = bed.with_values(np.where(near, np.maximum(bed.values, level), bed.values))
     return bed

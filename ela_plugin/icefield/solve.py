@@ -77,9 +77,10 @@ def grown_icefields(
     reaches = [each.reach(inputs.finds_outlets) for each in members]
     groups = [[members[each] for each in group] for group in touching(reaches, monitor)]
     solved: dict[tuple[Member, ...], Icefield] = {}
+    grow = partial(icefield_from_moraines, inputs)
     while True:
         new = [tuple(group) for group in groups if tuple(group) not in solved]
-        solved.update(zip(new, solve_each(partial(_grow_icefield, inputs), new, _lost_moraines, workers, monitor)))
+        solved.update(zip(new, solve_each(grow, new, _lost_moraines, workers, monitor)))
         icefields = [solved[tuple(group)] for group in groups]
         touching_groups = touching([_lonlat(each) for each in icefields], monitor)
         if len(touching_groups) == len(groups):
@@ -102,11 +103,6 @@ def with_outlines(
     outlined = [(sites, beside) for sites, beside in bodies if sites]
     filled = iter(solve_each(partial(_fill_outlines, inputs), outlined, _lost_outlines, workers, monitor))
     return [icefield for sites, beside in bodies for icefield in ([next(filled)] if sites else beside)]
-
-
-def _grow_icefield(inputs: FieldInputs, members: Sequence[Member], monitor: Monitor) -> Icefield:
-    """A worker's task: the icefield of one group of moraines."""
-    return icefield_from_moraines(members, inputs, monitor)
 
 
 def _fill_outlines(inputs: FieldInputs, body: tuple[Sequence[Site], Sequence[Icefield]], monitor: Monitor) -> Icefield:

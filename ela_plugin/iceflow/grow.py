@@ -245,13 +245,11 @@ def ensemble_of(likeliest: TrialGlacier, options: GrowthOptions, log_tau_sd: flo
 
     The balance gradient is not among them, since it acts just as the softness does.
     """
-    softness = likeliest.softness
+    softness, ratio = likeliest.softness, min(options.gradient_ratio * _RATIO_FACTOR, MOST_GRADIENT_RATIO)
     thinner, thicker = (likeliest.regrown(softness * np.exp(way * log_tau_sd / THINNING)) for way in (1, -1))
     others = (
         likeliest.regrown(softness, replace(options, sun_effect=options.sun_effect / _SUN_FACTOR)),
-        likeliest.regrown(
-            softness, replace(options, gradient_ratio=min(options.gradient_ratio * _RATIO_FACTOR, MOST_GRADIENT_RATIO))
-        ),
+        likeliest.regrown(softness, replace(options, gradient_ratio=ratio)),
         likeliest.with_margin(_LEAST_FACTOR),
     )
     return Ensemble(likeliest, thinner, thicker, others)

@@ -18,7 +18,7 @@ from scipy.optimize import brentq
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..common.arrays import Array, Mask
+from ..common.arrays import Array
 from ..dem.todays_ice import ICE_WEIGHT
 from ..geo.cells import fill_nearest
 from ..geo.geometry import padded, parts
@@ -64,12 +64,6 @@ class FilledOutline:
     ela: Grid
     softness: float
     least: Array
-
-    @property
-    def cells(self) -> Mask:
-        """The grid's cells that hold ice."""
-        mesh = self.sheet.ice.mesh
-        return mesh.inside & ~mesh.drains
 
 
 @dataclass(frozen=True, eq=False)

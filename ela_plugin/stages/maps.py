@@ -87,7 +87,7 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
         draw_shape(axes, present, "white", 1.0)
         for entry in sheet.entries:
             colour, outline = sheet.colour(entry), outlines[entry]
-            younger = [outlines[each] for each in sheet.entries if _is_within(each, entry)]
+            younger = [outlines[each] for each in sheet.entries if each.values["within"] == entry.name]
             own = outline.difference(unary_union([each.buffer(0) for each in younger])) if younger else outline
             _fill(axes, own, colour)
             _draw_number(axes, sheet.numbers[entry], own if own.area else outline, colour, space)
@@ -114,10 +114,6 @@ def map_picture(sheet: MapSheet, dem: Raster, today: Sequence[Result], monitor: 
         "North is up, and coordinates are on WGS 84."
     )
     return picture(draw, caption, height)
-
-
-def _is_within(inner: ReportedGlacier, outer: ReportedGlacier) -> bool:
-    return inner.values["within"] == outer.name
 
 
 def _fill(axes: Axes, polygons: BaseGeometry, colour: str) -> None:

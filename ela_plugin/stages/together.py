@@ -110,7 +110,7 @@ class StageIcefields:
             sites[site] = glacier
             members += [Member(Outlet(site), growth)] if growth else []
         mapped = [site for site in sites if site.outline]
-        icefield = icefield_from_moraines(members, inputs, Aside(monitor)) if members else Icefield([])
+        icefield = icefield_from_moraines(inputs, members, Aside(monitor)) if members else Icefield([])
         if mapped:
             cells = cells_for(len(group), inputs.settings.flow)
             icefield = icefield_in_outlines(mapped, inputs, Aside(monitor), cells, [icefield])

@@ -15,6 +15,11 @@ RADIUS = 10_000
 CAP = Point(0, 0).buffer(RADIUS, 32)
 
 
+def iced(ice):
+    mesh = ice.sheet.ice.mesh
+    return mesh.inside & ~mesh.drains
+
+
 def filled(outline, height=1000.0, cell=250, softness=1.0):
     bed = grid_of(lambda x, y: height, (-12_000, -12_000, 12_000, 12_000), 250)
     flow = OutlineFlow(outline, bed, cell, 46, FROZEN, Monitor())
@@ -29,7 +34,7 @@ def test_a_round_cap_on_a_level_bed_is_the_exact_one():
     ice = filled(CAP)
     assert ice.sheet.ice.volume / 1e9 == pytest.approx(cap_volume(r, thickness), rel=0.03)
     assert ice.sheet.depth.max() == pytest.approx(thickness[0], rel=0.02)
-    assert np.median(ice.ela.values[ice.cells]) == pytest.approx(1000 + ela, abs=10)
+    assert np.median(ice.ela.values[iced(ice)]) == pytest.approx(1000 + ela, abs=10)
 
 
 def test_softer_ice_is_thinner_as_the_exact_cap_is():
@@ -45,7 +50,7 @@ def test_a_sliver_between_dissolved_basins_drains_no_ice():
 
 def test_ice_on_the_sea_floor_stands_above_the_sea():
     ice = filled(CAP, height=-150.0, cell=500)
-    assert ice.sheet.level[ice.cells].min() >= 0
+    assert ice.sheet.level[iced(ice)].min() >= 0
 
 
 def test_each_side_of_a_ridge_is_a_tube():
