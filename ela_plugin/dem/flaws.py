@@ -14,6 +14,7 @@ from functools import cache
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
 from ..common.arrays import EIGHT_NEIGHBOURS, Array, Index, Mask
 
@@ -53,10 +54,10 @@ def find_flaws(z: Array, cell: float) -> Mask:
     wall, kink = (metres + share * cell for metres, share in (_WALL, _KINK))
     specks = _stranded_specks(z, ~np.isnan(z), wall)
     z = np.where(specks, np.nan, z)
-    flaws = _needle_peaks(z, cell, *_SPIKE) | _needle_peaks(-z, cell, *_PIT) | _walled_off(z, cell, wall)
+    skirt = (steepest := _largest_steps(z)) > wall
+    flaws = _needle_peaks(z, cell, *_SPIKE) | _needle_peaks(-z, cell, *_PIT) | _walled_off(z, steepest, cell, wall)
     if not flaws.any():
         return specks
-    skirt = _largest_steps(z) > wall
     with_skirt = flaws & skirt if cell > _KINKED_CELL else flaws
     skirt[1:-1] |= np.abs(np.diff(z, 2, axis=0)) > kink
     skirt[:, 1:-1] |= np.abs(np.diff(z, 2, axis=1)) > kink
@@ -72,9 +73,19 @@ def _stranded_specks(z: Array, known: Mask, wall: float) -> Mask:
     sizes = np.bincount(pieces[known])
     specks = known & (sizes <= min(_SPECK_CELLS, _SPECK_SHARE * sizes.max()))[pieces]
     if specks.any():
-        distance, nearest = ndimage.distance_transform_edt(specks | ~known, return_indices=True)
-        specks &= np.isin(pieces, pieces[specks & (np.abs(z - z[tuple(nearest)]) > wall * distance)])
+        shore = known & ~specks & _highest_around(np.pad(~known, 1))
+        distance, nearest = cKDTree(np.argwhere(shore)).query(np.argwhere(specks))
+        stranded = pieces[specks][np.abs(z[specks] - z[shore][nearest]) > wall * distance]
+        specks[specks] = np.isin(pieces[specks], stranded)
     return specks
+
+
+def _highest_around(values: np.ndarray) -> np.ndarray:
+    """The greatest of the nine cells round each but the outermost. It is far faster than ``maximum_filter``."""
+    for _ in range(2):
+        highest = np.maximum(values[:-2], values[2:])
+        values = np.maximum(highest, values[1:-1], out=highest).T
+    return values
 
 
 def _largest_steps(z: Array) -> Array:
@@ -98,10 +109,9 @@ def _needle_peaks(z: Array, cell: float, metres: float, share: float) -> Mask:
     A real horn falls on beyond the ring as steeply as within it.
     """
     rim = 2 * _RING_RADII[-1]
-    known = np.pad(np.where(np.isnan(z), -np.inf, z), rim, constant_values=-np.inf)
-    rows = np.maximum(np.maximum(known[:-2], known[2:]), known[1:-1])
-    highest = np.maximum(np.maximum(rows[:, :-2], rows[:, 2:]), rows[:, 1:-1])[rim - 1 : 1 - rim, rim - 1 : 1 - rim]
-    row, column = np.nonzero(z == highest)
+    known = np.pad(z, rim, constant_values=-np.inf)
+    known[np.isnan(known)] = -np.inf
+    row, column = np.nonzero(z == _highest_around(known[rim - 1 : 1 - rim, rim - 1 : 1 - rim]))
     lowest = np.min([known[row + rim + i, column + rim + j] for i, j in ((0, 1), (1, 0), (0, -1), (-1, 0))], axis=0)
     row, column = (each[z[row, column] > lowest + 1] for each in (row, column))
 
@@ -136,9 +146,9 @@ def _roughness(rings: Array) -> Array:
     return np.nan_to_num(np.fmax.reduce(level, axis=1) - np.fmin.reduce(level, axis=1))
 
 
-def _walled_off(z: Array, cell: float, wall: float) -> Mask:
+def _walled_off(z: Array, steepest: Array, cell: float, wall: float) -> Mask:
     """Patches that no gentle path joins to the terrain, and that reach above or below all the ground round them."""
-    found, steepest = np.zeros(z.shape, bool), _largest_steps(z)
+    found = np.zeros(z.shape, bool)
     if not (steepest > wall).any():
         return found
     ground = _terrain_between_walls(z, steepest, cell, wall)

@@ -18,6 +18,9 @@ from shapely.ops import linemerge
 from ..common.arrays import Array, Index, Mask
 from .geometry import oriented_rings, parts, paths
 
+#: The rows and then the columns of the corners of a square's two triangles.
+_TRIANGLES = np.array([[[[0, 0, 1]], [[0, 1, 1]]], [[[0, 1, 1]], [[0, 0, 1]]]])
+
 
 def interpolate(values: Array, column: Array, row: Array) -> Array:
     """Bilinear values at pixel coordinates.
@@ -28,8 +31,8 @@ def interpolate(values: Array, column: Array, row: Array) -> Array:
     column, row = np.broadcast_arrays(np.asarray(column, float) - 0.5, np.asarray(row, float) - 0.5)
     where = np.array([row.ravel(), column.ravel()])
     result = ndimage.map_coordinates(values, where, order=1, cval=np.nan, prefilter=False)
-    lost = np.flatnonzero(np.isnan(result) & np.isfinite(where).all(axis=0))
-    if lost.size:
+    if (lost := np.flatnonzero(np.isnan(result))).size:
+        lost = lost[np.isfinite(where[:, lost]).all(axis=0)]
         result[lost] = _from_valid_neighbours(values, *where[:, lost])
     return result.reshape(column.shape)
 
@@ -124,15 +127,14 @@ def contour(values: Array, level: float) -> BaseGeometry:
     excess = values - (level + 1e-7)
     corners = [excess[:-1, :-1], excess[:-1, 1:], excess[1:, 1:], excess[1:, :-1]]
     row, column = np.nonzero((np.minimum.reduce(corners) < 0) & (np.maximum.reduce(corners) > 0))
-    segments = []
-    for triangle in (((0, 0), (0, 1), (1, 1)), ((0, 0), (1, 0), (1, 1))):
-        z = np.array([excess[row + i, column + j] for i, j in triangle]).T
-        xy = np.array([[column + j + 0.5, row + i + 0.5] for i, j in triangle]).transpose(2, 0, 1)
-        a, b = [0, 1, 0], [1, 2, 2]
-        cell, side = np.nonzero((z[:, a] > 0) != (z[:, b] > 0))
-        first, second = (cell, np.take(a, side)), (cell, np.take(b, side))
-        share = z[first] / (z[first] - z[second])
-        segments.append((xy[first] + share[:, None] * (xy[second] - xy[first])).reshape(-1, 4))
+    # The corners of each square's two triangles, and the two corners at the ends of each side.
+    row, column = (row[:, None] + _TRIANGLES[0]).reshape(-1, 3), (column[:, None] + _TRIANGLES[1]).reshape(-1, 3)
+    z, xy, (a, b) = excess[row, column], np.dstack([column, row]) + 0.5, np.array([[0, 1, 0], [1, 2, 2]])
+    triangle, side = np.nonzero((z[:, a] > 0) != (z[:, b] > 0))
+    first, second = (triangle, a[side]), (triangle, b[side])
+    share = z[first] / (z[first] - z[second])
+    segments = (xy[first] + share[:, None] * (xy[second] - xy[first])).reshape(-1, 4)
     # As well-known binary, since shapely 1 builds a geometry from coordinates one number at a time.
-    lines = [struct.pack("<BII4d", 1, 2, 2, *ends) for ends in np.concatenate(segments).tolist()]
-    return linemerge(wkb.loads(struct.pack("<BII", 1, 5, len(lines)) + b"".join(lines))) if lines else MultiLineString()
+    lines = np.empty(len(segments), "S9, (4,)<f8")
+    lines["f0"], lines["f1"], header = struct.pack("<BII", 1, 2, 2), segments, struct.pack("<BII", 1, 5, len(lines))
+    return linemerge(wkb.loads(header + lines.tobytes())) if len(lines) else MultiLineString()

@@ -10,8 +10,8 @@ from scipy import ndimage
 from shapely.geometry import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from ..common.arrays import Array
-from .cells import contour, fill_nearest
+from ..common.arrays import Array, Index
+from .cells import contour, fill_nearest, interpolate
 from .geometry import collect, paths
 from .grid import Grid
 
@@ -38,18 +38,23 @@ class SmoothSurface:
         return ndimage.map_coordinates(self.coefficients.values, [row, column], mode="nearest", prefilter=False)
 
 
-def smoothed(values: Array, cells: float) -> Array:
-    """The Gaussian mean of ``values``, with a deviation of so many ``cells``. Gaps take no part, and stay gaps."""
+def smoothed(values: Array, cells: float, rows: Index | slice = np.s_[:]) -> Array:
+    """The Gaussian mean of ``values`` in ``rows``, over so many ``cells`` (1 sd). Gaps take no part, and stay gaps."""
     known = ~np.isnan(values)
-    total, weight = (ndimage.gaussian_filter(each, cells) for each in (np.where(known, values, 0.0), known * 1.0))
-    return np.where(known, total / np.maximum(weight, 1e-9), np.nan)
+    down = (ndimage.gaussian_filter(each, (cells, 0))[rows] for each in (np.where(known, values, 0.0), known * 1.0))
+    total, weight = (ndimage.gaussian_filter(each, (0, cells)) for each in down)
+    return np.where(known[rows], total / np.maximum(weight, 1e-9), np.nan)
 
 
 def coarsened(fine: Grid, onto: Grid) -> Array:
     """About the mean of ``fine`` over each cell of ``onto``."""
     # The standard deviation of a box one cell wide is 1/√12.
     spread = 0.29 * np.sqrt(max((onto.cell / fine.cell) ** 2 - 1, 0))
-    return fine.with_values(smoothed(fine.values, spread) if spread else fine.values).sample(*onto.centres())
+    values, (column, row) = fine.values.copy(), fine.to_pixels(*onto.centres())
+    if spread:  # Only the rows that are read.
+        rows = np.unique(np.floor(row[:, :1] + [-0.5, 0.5]).clip(0, len(values) - 1)).astype(int)
+        values[rows] = smoothed(fine.values, spread, rows)
+    return interpolate(values, column, row)
 
 
 def above_zero(grid: Grid) -> BaseGeometry:
@@ -60,7 +65,7 @@ def above_zero(grid: Grid) -> BaseGeometry:
     ground, edges = Polygon(), paths(contour(rimmed.values, 0))
     rings = [Polygon(rimmed.from_pixels(*edge.T).T) for edge in edges if len(edge) > 3]
     for ring in sorted(rings, key=lambda each: -each.area):
-        ground = ground.symmetric_difference(ring.buffer(0))
+        ground = ground.symmetric_difference(ring.buffer(0)) if ground else ring.buffer(0)
     return ground.simplify(grid.cell / 20)
 
 
@@ -71,4 +76,7 @@ def without_small_nunataks(pieces: Iterable[Polygon], cell: float) -> BaseGeomet
 
 def without_holes(pieces: Iterable[Polygon], smallest: float) -> list[Polygon]:
     """``pieces`` with their holes of under ``smallest`` (m²) filled."""
-    return [Polygon(each.exterior, [r for r in each.interiors if Polygon(r).area >= smallest]) for each in pieces]
+    return [
+        Polygon(each.exterior, [r for r in each.interiors if Polygon(r).area >= smallest]) if each.interiors else each
+        for each in pieces
+    ]

@@ -76,7 +76,7 @@ def calibrated_ela(
     # Small glaciers scatter by least_sd, which no ratio explains. A ratio's own error replaces the rest.
     of_ratio = fit.sd_per_km * z_range / 1000 if chosen_sd is None else _ela_sd_from_ratio(hypsometry, ratio, chosen_sd)
     fitted_sd = math.hypot(fit.least_sd, of_ratio)
-    unbounded = ela if chosen else float(hypsometry.aabr(fit.ratio_at(z_range)))
+    unbounded = ela if chosen or ratio == fit.ratio_at(z_range) else float(hypsometry.aabr(fit.ratio_at(z_range)))
     method_sd = math.hypot(fitted_sd * _error_factor(hypsometry, fit), unbounded - ela)
     if method_sd > 1.005 * fitted_sd:
         monitor.note(

@@ -175,7 +175,8 @@ def _footprint(
     excess = sheet.depth_on(ground) - exposure(ground) * least
     # Its share of the ice around, so that only a neighbour cuts it off.
     rimmed = Grid(np.pad(own * 1.0, 5), west - 5 * flow.cell, north + 5 * flow.cell, flow.cell)
-    share, ice = (np.nan_to_num(each.sample(*ground.centres())) for each in (rimmed, iced))
+    centres = ground.centres()
+    share, ice = (np.nan_to_num(each.sample(*centres)) for each in (rimmed, iced))
     cells = (excess > 0) & (share > ice / 2) & ~np.isnan(ground.values)
     pieces = ndimage.label(cells)[0]
     sizes = np.bincount(pieces[cells], minlength=1)

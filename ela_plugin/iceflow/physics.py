@@ -39,8 +39,7 @@ def balance_at(ela: float | Array, sun: Array, options: FlowOptions) -> Balance:
 
     def balance(surface: Array) -> Array:
         above = surface - local
-        return np.minimum(
-            gradient * np.where(above > 0, above / options.gradient_ratio, above), options.max_accumulation
-        )
+        np.divide(above, options.gradient_ratio, out=above, where=above > 0)
+        return np.minimum(np.multiply(gradient, above, out=above), options.max_accumulation, out=above)
 
     return balance

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from ..common.arrays import Array
+from ..common.arrays import Array, Mask
 from ..messages.monitor import UNWATCHED, Monitor
 from .solver import TOLERANCE, Balance, FaceFluxes, FlowLaw, Ice, Mesh, longest_step, steadied, steady_ice
 
@@ -39,9 +39,12 @@ def steady_wide_ice(
     solve, before = None, np.inf
     for _ in range(_MOST_STEPS):
         monitor.check()
-        thickness = _after_sweeps(mesh, law, balance, thickness, monitor)
         flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
         active, growth = flow.growth(gain)
+        if (unsettled := np.abs(growth) > _UNSETTLED * flow.stiffness()).any():
+            thickness = _after_sweeps(mesh, law, balance, thickness, unsettled, monitor)
+            flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
+            active, growth = flow.growth(gain)
         imbalance = np.abs(growth).sum() / max(gain[active].clip(0).sum(), 1e-30)
         if imbalance <= tolerance:
             return Ice(mesh, thickness, gain, flow.inflow, True)
@@ -49,25 +52,23 @@ def steady_wide_ice(
         if solve is None or imbalance > min(_VERY_NEAR, _STILL_SERVING * before):
             solve = None  # Two sets of factors would double the memory.
             solve = flow.factorised(active, _DAMPING * np.abs(growth) / limit)
-        step = np.zeros(len(thickness))
-        for _ in range(1 + _FEEDBACKS * (imbalance < _NEAR)):
-            feedback = np.where(active, balance(mesh.bed + thickness + step) - gain, 0.0)
-            step = np.clip(active * solve(growth + feedback), -np.minimum(limit, thickness), limit)
+        surface, least = mesh.bed + thickness, -np.minimum(limit, thickness)
+        step = np.clip(active * solve(growth), least, limit)
+        for _ in range(_FEEDBACKS * (imbalance < _NEAR)):
+            step = np.clip(active * solve(growth + active * (balance(surface + step) - gain)), least, limit)
         thickness, caution, last, before = thickness + step, steadied(caution, step, last), step, imbalance
     solve = None
     return steady_ice(mesh, law, balance, thickness, max(tolerance, TOLERANCE), monitor)
 
 
-def _after_sweeps(mesh: Mesh, law: FlowLaw, balance: Balance, thickness: Array, monitor: Monitor) -> Array:
-    """The thickness (m) after the cells that are far from balance, mostly at fronts, have each sought their own."""
-    flow, gain = FaceFluxes(mesh, law, thickness), balance(mesh.bed + thickness)
-    unsettled = np.abs(flow.growth(gain)[1]) > _UNSETTLED * flow.stiffness()
-    if not unsettled.any():
-        return thickness
+def _after_sweeps(
+    mesh: Mesh, law: FlowLaw, balance: Balance, thickness: Array, unsettled: Mask, monitor: Monitor
+) -> Array:
+    """The thickness (m) after the ``unsettled`` cells, mostly at fronts, have each sought their own balance."""
     near = ndimage.maximum_filter(mesh.spread(unsettled), 2 * _AROUND + 1) & mesh.inside
     # The cells at the edge of that part do not grow, as if they were drains, and so keep their thickness.
     part = replace(mesh, inside=near, drains=mesh.drains | ~ndimage.minimum_filter(near | ~mesh.inside, 3))
-    cells, swept = near[mesh.inside], thickness.copy()
+    cells, swept, gain = near[mesh.inside], thickness.copy(), balance(mesh.bed + thickness)
     first, first_gain, gradient = thickness[cells], gain[cells], (balance(mesh.bed + thickness + 1) - gain)[cells]
     local = first
     for _ in range(_SWEEPS):

@@ -14,9 +14,7 @@ from ..messages.monitor import UNWATCHED, Monitor
 def cell_slopes(surface: Window | Grid, wanted: Mask) -> Array:
     """Horn's slope (radians) at the ``wanted`` cells, 0 elsewhere. Cells may be oblong or skewed, and beside gaps."""
     z_down, z_across = (_rise_per_cell(surface.values, axis)[wanted] for axis in (0, 1))
-    (x_down, x_across), (y_down, y_across) = (
-        [np.gradient(coordinate, axis=axis)[wanted] for axis in (0, 1)] for coordinate in surface.centres()
-    )
+    (x_down, y_down), (x_across, y_across) = (each[:, wanted] for each in np.gradient(surface.centres(), axis=(1, 2)))
     rise = np.hypot(z_down * y_across - z_across * y_down, z_across * x_down - z_down * x_across)
     slopes = np.zeros(surface.shape)
     slopes[wanted] = np.arctan2(rise, np.abs(x_down * y_across - x_across * y_down))
