@@ -42,9 +42,7 @@ def split_layout(
 
     last = next((number for number in reversed(range(len(rows))) if kind(number) == "data"), None)
     if last is None:
-        raise InputError(
-            f"{name} holds no rows of numbers. It needs at least two columns of them, with any units in the header."
-        )
+        raise _no_numbers(name, rows[:_SAMPLED_ROWS])
     first = _first_data_row(kind, last)
     # Without a header of its own, the comment just above the data may be one.
     commented = [(line, _uncommented(cells)) for line, cells in comments if line < rows[first][0]]
@@ -73,6 +71,15 @@ def split_layout(
         headers = _aligned(headers, usual, name, monitor)
     _refuse_overlong_rows(name, data, max(map(len, headers), default=usual))
     return headers, data, preamble
+
+
+def _no_numbers(name: str, rows: list[Row]) -> InputError:
+    """The error for a table with no row of numbers. It quotes a spoiled one, such as "650 m" or "(2.8)", if any."""
+    beside_a_value = ((line, cell) for line, cells in rows if any(map(is_value, cells)) for cell in cells)
+    for line, cell in beside_a_value:
+        if re.match(r"[(+−-]?\d", cell) and not is_value(cell):
+            return InputError(f"{name}, line {line}: '{cell}' is not a number. Write bare numbers, such as -2.8.")
+    return InputError(f"{name} holds no rows of numbers. It needs two columns of them, with any units in the header.")
 
 
 def _is_remark(commented: list[list[str]], data: list[Row]) -> bool:

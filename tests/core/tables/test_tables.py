@@ -74,6 +74,10 @@ def test_what_is_left_out_is_named(saved, content, message):
     ("content", "message"),
     [
         ("", "no rows of numbers"),
+        ("distance,elevation\n0,\n500,\n", "no rows of numbers"),
+        ("distance,elevation\n0,3480 m\n500,3320 m\n", "line 2: '3480 m' is not a number"),
+        ("distance,elevation\n0,(12.5)\n500,(40)\n", r"line 2: '\(12.5\)' is not a number"),
+        ("distance,elevation\n0,12.5-\n500,40-\n", "line 2: '12.5-' is not a number"),
         (b"PK\x03\x04", "spreadsheet"),
         (b"II*\0\x08\0\0\0" + b"raster" * 20, "not a text file"),
         (BED.replace("3320", "33z0"), r"line 3, column 'elevation \(m\)': '33z0' is not a number"),
