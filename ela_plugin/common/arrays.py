@@ -1,4 +1,4 @@
-"""What all array code shares: type names, steps of time, a cell's neighbours, and the trapezoid rule."""
+"""What all array code shares: type names, steps of time, a cell's neighbours, and a few small operations."""
 
 from __future__ import annotations
 
@@ -24,6 +24,18 @@ ONE_MONTH, ONE_YEAR = np.timedelta64(1, "M"), np.timedelta64(1, "Y")
 DAYS_PER_YEAR = 365.25
 #: A cell and all that touch it, as ``scipy.ndimage`` takes a neighbourhood.
 EIGHT_NEIGHBOURS = np.ones((3, 3), bool)
+
+
+def paired(first: Array, second: Array) -> Array:
+    """``[first, second]``, broadcast to one shape."""
+    pair = np.empty((2, *np.broadcast(first, second).shape))
+    pair[0], pair[1] = first, second
+    return pair
+
+
+def zero_in_gaps(values: Array) -> Array:
+    """``values`` with 0 for NaN. On a small glacier's cells, ``np.nan_to_num`` takes several times as long."""
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def trapezoid_weights(x: Array) -> Array:

@@ -15,11 +15,13 @@ from shapely.geometry import MultiLineString
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import linemerge
 
-from ..common.arrays import Array, Index, Mask
+from ..common.arrays import Array, Index, Mask, paired, zero_in_gaps
 from .geometry import oriented_rings, parts, paths
 
 #: The rows and then the columns of the corners of a square's two triangles.
 _TRIANGLES = np.array([[[[0, 0, 1]], [[0, 1, 1]]], [[[0, 1, 1]], [[0, 0, 1]]]])
+#: A line of two points as well-known binary: its header, and its coordinates.
+_WKB_SEGMENT = np.dtype("S9, (4,)<f8")
 
 
 def interpolate(values: Array, column: Array, row: Array) -> Array:
@@ -28,13 +30,13 @@ def interpolate(values: Array, column: Array, row: Array) -> Array:
     Gaps take no part: a point beside one gets the value of its remaining neighbours, and a point with no
     neighbour is NaN.
     """
-    column, row = np.broadcast_arrays(np.asarray(column, float) - 0.5, np.asarray(row, float) - 0.5)
-    where = np.array([row.ravel(), column.ravel()])
+    centred = paired(row, column) - 0.5
+    where = centred.reshape(2, -1)
     result = ndimage.map_coordinates(values, where, order=1, cval=np.nan, prefilter=False)
     if (lost := np.flatnonzero(np.isnan(result))).size:
         lost = lost[np.isfinite(where[:, lost]).all(axis=0)]
         result[lost] = _from_valid_neighbours(values, *where[:, lost])
-    return result.reshape(column.shape)
+    return result.reshape(centred.shape[1:])
 
 
 def _from_valid_neighbours(values: Array, row: Array, column: Array) -> Array:
@@ -45,7 +47,7 @@ def _from_valid_neighbours(values: Array, row: Array, column: Array) -> Array:
             inside = (i >= 0) & (i < values.shape[0]) & (j >= 0) & (j < values.shape[1])
             value = values[np.where(inside, i, 0).astype(int), np.where(inside, j, 0).astype(int)]
             share = (1 - np.abs(row - i)) * (1 - np.abs(column - j)) * (inside & ~np.isnan(value))
-            total += share * np.nan_to_num(value)
+            total += share * zero_in_gaps(value)
             weight += share
     return np.where(weight > 1e-6, total / np.maximum(weight, 1e-6), np.nan)
 
@@ -98,10 +100,9 @@ def coverage(
     height = np.where((y >= 0) & (y < shape[0]), step[edge, 1] * (end - begin), 0.0)
     x = np.clip(x, 0, shape[1])
     row, column = np.clip(y, 0, shape[0] - 1).astype(int), x.astype(int)
-    change = np.zeros((shape[0], shape[1] + 2))
-    np.add.at(change, (row, column), height * (column + 1 - x))
-    np.add.at(change, (row, column + 1), height * (x - column))
-    share = np.cumsum(change, axis=1)[:, :-2]
+    cell, weights = row * (shape[1] + 2) + column, height * [column + 1 - x, x - column]
+    change = np.bincount(np.append(cell, cell + 1), weights.ravel(), shape[0] * (shape[1] + 2))
+    share = change.reshape(shape[0], -1).cumsum(axis=1)[:, :-2]
     return np.where(share < 1e-9, 0.0, np.minimum(share, 1.0))
 
 
@@ -135,6 +136,6 @@ def contour(values: Array, level: float) -> BaseGeometry:
     share = z[first] / (z[first] - z[second])
     segments = (xy[first] + share[:, None] * (xy[second] - xy[first])).reshape(-1, 4)
     # As well-known binary, since shapely 1 builds a geometry from coordinates one number at a time.
-    lines = np.empty(len(segments), "S9, (4,)<f8")
+    lines = np.empty(len(segments), _WKB_SEGMENT)
     lines["f0"], lines["f1"], header = struct.pack("<BII", 1, 2, 2), segments, struct.pack("<BII", 1, 5, len(lines))
     return linemerge(wkb.loads(header + lines.tobytes())) if len(lines) else MultiLineString()

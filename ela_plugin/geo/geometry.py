@@ -37,7 +37,7 @@ def paths(geometry: BaseGeometry) -> list[Array]:
     return [
         coordinates(path)
         for part in parts(geometry)
-        for path in ([part.exterior, *part.interiors] if part.geom_type == "Polygon" else [part])
+        for path in ([part.exterior, *part.interiors] if isinstance(part, Polygon) else [part])
     ]
 
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..common.arrays import Array, Mask
+from ..common.arrays import Array, Mask, paired, zero_in_gaps
 from ..rasters.backend import backend
 from ..rasters.tags import Content
 from . import cells
@@ -49,7 +49,7 @@ class Cells(ABC):
 
     def lies_in(self, chosen: Mask, x: Array, y: Array, share: float = 0.5) -> Mask:
         """Whether each point has more than ``share`` of the cells round it among the ``chosen``. None outside has."""
-        return np.nan_to_num(self.with_values(chosen * 1.0).sample(x, y)) > share
+        return zero_in_gaps(self.with_values(chosen * 1.0).sample(x, y)) > share
 
     def mask(self, geometry: BaseGeometry) -> Mask:
         """The cells whose centre is in a polygon, or that a line runs through."""
@@ -89,10 +89,10 @@ class Grid(Cells):
         return self.west, self.north - rows * self.cell, self.west + columns * self.cell, self.north
 
     def to_pixels(self, x: Array, y: Array) -> Array:
-        return _paired((x - self.west) / self.cell, (self.north - y) / self.cell)
+        return paired((x - self.west) / self.cell, (self.north - y) / self.cell)
 
     def from_pixels(self, column: Array, row: Array) -> Array:
-        return _paired(self.west + column * self.cell, self.north - row * self.cell)
+        return paired(self.west + column * self.cell, self.north - row * self.cell)
 
     def cells_along(self, xy: Array) -> Mask:
         """The cells of a path, joined by their sides: neither water nor ice slips between them."""
@@ -109,13 +109,6 @@ class Grid(Cells):
         """``[x, y]`` of every cell."""
         rows, columns = self.shape
         return self.from_pixels(np.arange(columns) + 0.5, np.arange(rows)[:, None] + 0.5)
-
-
-def _paired(first: Array, second: Array) -> Array:
-    """``[first, second]``, broadcast to one shape."""
-    pair = np.empty((2, *np.broadcast(first, second).shape))
-    pair[0], pair[1] = first, second
-    return pair
 
 
 def cell_for(bounds: Bounds, count: int) -> float:

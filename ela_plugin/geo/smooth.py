@@ -41,8 +41,8 @@ class SmoothSurface:
 def smoothed(values: Array, cells: float, rows: Index | slice = np.s_[:]) -> Array:
     """The Gaussian mean of ``values`` in ``rows``, over so many ``cells`` (1 sd). Gaps take no part, and stay gaps."""
     known = ~np.isnan(values)
-    down = (ndimage.gaussian_filter(each, (cells, 0))[rows] for each in (np.where(known, values, 0.0), known * 1.0))
-    total, weight = (ndimage.gaussian_filter(each, (0, cells)) for each in down)
+    down = ndimage.gaussian_filter(np.array([np.where(known, values, 0.0), known], float), (0, cells, 0))[:, rows]
+    total, weight = ndimage.gaussian_filter(down, (0, 0, cells))
     return np.where(known[rows], total / np.maximum(weight, 1e-9), np.nan)
 
 

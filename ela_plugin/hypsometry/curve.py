@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..common.arrays import Array
+from ..common.arrays import Array, zero_in_gaps
 from ..geo.geometry import points_of
 from ..geo.grid import Grid
 from ..geo.window import Window
@@ -112,12 +112,11 @@ class Hypsometry:
     def aabr(self, ratio: float | Array) -> Array:
         """The E at which Σ_above A·(z − E) = ratio · Σ_below A·(E − z) (Osmaston 2005)."""
         ratio = np.asarray(ratio, float)
-        ela = np.full(ratio.shape, self.mean)
+        ela, mean, area = np.full(ratio.shape, self.mean), self.mean, self.area
         for _ in range(30):  # Newton's method; the balance is convex or concave throughout.
-            point = np.maximum(np.searchsorted(self.z, ela) - 1, 0)
-            below = self.area_below(ela)
+            point, below = np.maximum(self.z.searchsorted(ela) - 1, 0), self.area_below(ela)
             deficit = self._deficit[point] + (self.below[point] + below) / 2 * (ela - self.z[point])
-            step = (self.area * (self.mean - ela) - (ratio - 1) * deficit) / (self.area + (ratio - 1) * below)
+            step = (area * (mean - ela) - (ratio - 1) * deficit) / (area + (ratio - 1) * below)
             ela = ela + step
             if np.abs(step).max() < 1e-6:
                 break
@@ -146,4 +145,4 @@ class Hypsometry:
 def _step(z: Array, axis: int) -> Array:
     """The smaller change in elevation to a neighbour along ``axis``, so that a cliff beside a cell is not in it."""
     change = np.abs(np.diff(z, axis=axis, prepend=np.nan, append=np.nan)).swapaxes(0, axis)
-    return np.nan_to_num(np.fmin(change[1:], change[:-1])).swapaxes(0, axis)
+    return zero_in_gaps(np.fmin(change[1:], change[:-1])).swapaxes(0, axis)

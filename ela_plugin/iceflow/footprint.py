@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from ..common.arrays import Array, Mask
+from ..common.arrays import Array, Mask, zero_in_gaps
 from ..dem.todays_ice import ICE_WEIGHT
 from ..geo.cells import fill_nearest
 from ..geo.drainage import route_flow
@@ -53,7 +53,7 @@ class Sheet:
         """The thickness (m), and below zero where a valley wall rises above the ice beside it."""
         thickness = self.ice.mesh.spread(self.ice.thickness)
         weight = ndimage.uniform_filter(thickness, 3, mode="constant")
-        level = ndimage.uniform_filter(np.nan_to_num(thickness * (self.bed.values + thickness)), 3, mode="constant")
+        level = ndimage.uniform_filter(zero_in_gaps(thickness * (self.bed.values + thickness)), 3, mode="constant")
         beside = np.where(weight > 1e-3, level / np.maximum(weight, 1e-3) - self.bed.values, 0.0)
         depth = np.where(thickness > 0, thickness, np.fmin(beside, 0))
         # At a closed edge, such as a divide, the ice does not thin.
@@ -70,7 +70,7 @@ class Sheet:
 
     def depth_on(self, grid: Grid) -> Array:
         """``depth`` (m) on the cells of another grid."""
-        return np.nan_to_num(self.bed.with_values(self.depth).sample(*grid.centres()))
+        return zero_in_gaps(self.bed.with_values(self.depth).sample(*grid.centres()))
 
 
 def mostly_covered(cover: Array) -> Mask:
@@ -95,7 +95,7 @@ def least_thickness(thickness: Array, options: FlowOptions, softness: float) -> 
 
 def exposure(ground: Grid) -> Array:
     """Each cell's factor on the least thickness: over 1 on crests and ribs, which wind and avalanches strip."""
-    raised = np.nan_to_num(ground.values - smoothed(ground.values, _AROUND / ground.cell))
+    raised = zero_in_gaps(ground.values - smoothed(ground.values, _AROUND / ground.cell))
     return np.exp(np.clip(raised / _CREST, -_MOST_CRESTS, _MOST_CRESTS) + _FLOOR / _CREST)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, sparse
 
-from ..common.arrays import Array, Labels, Mask
+from ..common.arrays import Array, Labels, Mask, zero_in_gaps
 from ..geo import trees
 from ..geo.drainage import route_flow
 from ..geo.geometry import Bounds, padded, sides
@@ -101,7 +101,7 @@ def _levels(bounds: Bounds, cell: float) -> list[int]:
 def _thickness_on(bed: Grid, coarse: Sheet) -> Array:
     """The coarse ice (m) on finer cells. Thick ice draped over their relief would flow a million times too fast."""
     draped = coarse.depth_on(bed).clip(0)
-    level = np.nan_to_num(coarse.bed.with_values(coarse.level).sample(*bed.centres()) - bed.values).clip(0)
+    level = zero_in_gaps(coarse.bed.with_values(coarse.level).sample(*bed.centres()) - bed.values).clip(0)
     return draped + (level - draped) * draped**2 / (draped**2 + _DROWNS_RELIEF**2)
 
 
@@ -148,10 +148,11 @@ def _without_fragments(basins: Labels, thick: Mask) -> Labels:
     own, count = np.where(thick, basins, 0), int(basins.max()) + 1
     here, there = (np.concatenate([own[each].ravel(), own.T[each].ravel()]) for each in (np.s_[1:], np.s_[:-1]))
     borders = sparse.csr_matrix((here != there, (here, there)), (count, count), dtype=float)
-    borders, sizes = (borders + borders.T).tolil(), np.bincount(own.ravel(), minlength=count)
+    borders, sizes = (borders + borders.T).sorted_indices(), np.bincount(own.ravel(), minlength=count)
     merged = np.arange(count)
     for number in np.flatnonzero(sizes[1:]) + 1:
-        beside, lengths = np.array(borders.rows[number], int), np.array(borders.data[number])
+        row = slice(*borders.indptr[number : number + 2])
+        beside, lengths = borders.indices[row], borders.data[row]
         larger = lengths * (beside > 0) * (sizes[number] < _FRAGMENT * sizes[beside])
         if larger.max(initial=0) > _ATTACHED * lengths.sum():
             merged[number] = beside[np.argmax(larger)]
@@ -175,9 +176,9 @@ def _footprint(
     excess = sheet.depth_on(ground) - exposure(ground) * least
     # Its share of the ice around, so that only a neighbour cuts it off.
     rimmed = Grid(np.pad(own * 1.0, 5), west - 5 * flow.cell, north + 5 * flow.cell, flow.cell)
-    centres = ground.centres()
-    share, ice = (np.nan_to_num(each.sample(*centres)) for each in (rimmed, iced))
-    cells = (excess > 0) & (share > ice / 2) & ~np.isnan(ground.values)
+    cells = (excess > 0) & ~np.isnan(ground.values)
+    x, y = ground.centres()[:, cells]
+    cells[cells] = rimmed.sample(x, y) > zero_in_gaps(iced.sample(x, y)) / 2
     pieces = ndimage.label(cells)[0]
     sizes = np.bincount(pieces[cells], minlength=1)
     return Footprint(ground, (sizes > LARGE_PIECE * sizes.sum())[pieces], excess, sheet.surface)

@@ -238,8 +238,8 @@ class FaceFluxes:
         """Rows, columns and values of the outflows' derivatives among the cells ``unknowns``."""
         number = np.full(len(self.inflow), -1)
         number[unknowns] = np.arange(len(unknowns))
-        cells = number[self._cells]
-        rows, columns = np.broadcast_arrays(cells[:2, None], cells)
-        values = np.array([self._slopes, -self._slopes])
+        cells = number.take(self._cells)
+        rows, columns = cells[:2].repeat(3, axis=0).ravel(), np.append(cells, cells)
+        values = np.append(self._slopes, -self._slopes)
         kept = (rows >= 0) & (columns >= 0)
         return rows[kept], columns[kept], values[kept]

@@ -16,9 +16,9 @@ from shapely.geometry import LineString, Point
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..common.arrays import Array, Index, Mask
+from ..common.arrays import Array, Index, Mask, zero_in_gaps
 from ..geo import trees
-from ..geo.geometry import chainage
+from ..geo.geometry import chainage, parts
 from ..geo.grid import Grid
 from ..geo.smooth import coarsened
 from ..messages.monitor import Monitor
@@ -167,7 +167,7 @@ class TrialGlacier:
         """The cells of ``grid`` in which most of the nearby ice is this glacier's."""
         domain, iced = self.reach.domain, self.reach.ice.thickness > 0
         lead = domain.grid.with_values(domain.mesh.spread(np.where(iced, self.share - 0.5, 0.0)))
-        return np.nan_to_num(lead.sample(*grid.centres())) > 0
+        return zero_in_gaps(lead.sample(*grid.centres())) > 0
 
     @cached_property
     def footprint(self) -> Footprint:
@@ -195,7 +195,8 @@ class TrialGlacier:
             if 0 < own.min() < np.inf:
                 ribbons.append(LineString(domain.centres[:, trees.follow(way_down, int(np.argmin(own)))].T))
         lines = unary_union(ribbons)
-        wide, narrow = (ground.mask(lines.buffer(half, 2)) for half in (domain.grid.cell / 2, _UNBROKEN * ground.cell))
+        strips = (parts(lines.buffer(half, 2)) for half in (domain.grid.cell / 2, _UNBROKEN * ground.cell))
+        wide, narrow = (np.any([ground.mask(part) for part in each], axis=0) for each in strips)
         return narrow | wide & ~self.valley.bare
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ..common.arrays import Array, Index, Mask
+from ..common.arrays import Array, Index, Mask, zero_in_gaps
 from ..geo.grid import Grid
 from ..geo.window import Window
 from ..messages.monitor import UNWATCHED, Monitor
@@ -14,7 +14,10 @@ from ..messages.monitor import UNWATCHED, Monitor
 def cell_slopes(surface: Window | Grid, wanted: Mask) -> Array:
     """Horn's slope (radians) at the ``wanted`` cells, 0 elsewhere. Cells may be oblong or skewed, and beside gaps."""
     z_down, z_across = (_rise_per_cell(surface.values, axis)[wanted] for axis in (0, 1))
-    (x_down, y_down), (x_across, y_across) = (each[:, wanted] for each in np.gradient(surface.centres(), axis=(1, 2)))
+    if isinstance(surface, Grid):
+        x_down, y_down, x_across, y_across = np.array([0, -surface.cell, surface.cell, 0])
+    else:
+        (x_down, y_down), (x_across, y_across) = np.array(np.gradient(surface.centres(), axis=(1, 2)))[..., wanted]
     rise = np.hypot(z_down * y_across - z_across * y_down, z_across * x_down - z_down * x_across)
     slopes = np.zeros(surface.shape)
     slopes[wanted] = np.arctan2(rise, np.abs(x_down * y_across - x_across * y_down))
@@ -27,7 +30,7 @@ def _rise_per_cell(z: Array, axis: int) -> Array:
     weights = np.array([[1.0, 2, 1], [1, 2, 1], [0, 0, 0]])
     total, weight = (
         ndimage.correlate(each, weights.T if axis else weights, mode="constant")
-        for each in (np.nan_to_num(steps), 1.0 * ~np.isnan(steps))
+        for each in (zero_in_gaps(steps), 1.0 * ~np.isnan(steps))
     )
     return total / np.maximum(weight, 1)
 
