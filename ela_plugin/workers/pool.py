@@ -26,6 +26,7 @@ Answer = TypeVar("Answer")
 #: Unasked, no worker starts until the work has taken this much CPU time (s), and each must have this much left to do.
 TRIAL_SECONDS, SECONDS_A_WORKER = 1.5, 4.0
 #: Each worker may be this many items ahead of the one that is waited for, which bounds the answers in memory.
+#: Without workers nothing runs ahead: two busy threads would only hand Python's lock to and fro.
 _AHEAD = 16
 _POLL_SECONDS = 0.1
 #: With one poll, a cancel is still answered within a second.
@@ -200,7 +201,7 @@ class WorkerPool(Generic[Item, Answer]):
         """The next item, once there is room for it. None if there are no more."""
         with self._changed:
             while not self._is_closed and self._taken < len(self._items):
-                if may_go_on() and self._taken <= self._wanted + max(_AHEAD * self._slots, 1):
+                if may_go_on() and self._taken <= self._wanted + _AHEAD * self._slots:
                     self._under_way[self._taken] = Monitor(lambda: self._is_closed)
                     self._taken += 1
                     return self._taken - 1
